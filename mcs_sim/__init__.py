@@ -1,0 +1,50 @@
+"""A discrete-event simulator of mobile crowd sensing campaigns.
+
+The names in ``__all__`` are the public interface. Each is imported on first use, so that
+``--help`` does not wait for numba or pandas.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from mcs_sim.errors import InputError, Notice, StrategyError
+    from mcs_sim.geometry.region import Region
+    from mcs_sim.selection.problem import Problem
+    from mcs_sim.selection.scores import Score, evaluate
+    from mcs_sim.selection.strategy import Selection, Strategy, select
+
+_HOMES = {
+    "errors": ["InputError", "Notice", "StrategyError"],
+    "geometry.region": ["Region"],
+    "selection.problem": ["Problem"],
+    "selection.scores": ["Score", "evaluate"],
+    "selection.strategy": ["Selection", "Strategy", "select"],
+}
+
+__all__ = [
+    "InputError",
+    "Notice",
+    "Problem",
+    "Region",
+    "Score",
+    "Selection",
+    "Strategy",
+    "StrategyError",
+    "evaluate",
+    "select",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(import_module(f"{__name__}.{home}"), name)
+            return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

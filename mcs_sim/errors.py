@@ -1,0 +1,58 @@
+"""What the package raises and warns.
+
+Each error takes its message as its only argument: SimPy and the worker pools rebuild an
+exception from ``args``.
+"""
+
+import sysconfig
+import traceback
+from collections.abc import Iterable
+from difflib import get_close_matches
+from pathlib import Path
+
+_LIBRARY_FOLDERS = (
+    Path(__file__).parent,
+    *(Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")),
+)
+
+
+class InputError(ValueError):
+    """A value, file or option cannot be used. The message names it and the cause."""
+
+
+class StrategyError(RuntimeError):
+    """A strategy raised, or gave an answer that breaks the rules."""
+
+
+class Notice(UserWarning):
+    """Something was assumed, repaired or cut short, and the work went on."""
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
+    """An error that suggests the nearest known name and lists the rest."""
+    names = list(known)
+    nearest = get_close_matches(name.lower(), names, n=1, cutoff=0.5)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    listing = f"Known: {', '.join(names)}." if names else "There is none to choose from."
+    return InputError(f"Unknown {kind} {name!r}.{hint} {listing}")
+
+
+def describe_fault(error: BaseException) -> str:
+    """The error's message, followed by the last line of the user's own code that led to it."""
+    ours = isinstance(error, InputError | StrategyError)
+    message = str(error) if ours else f"{type(error).__name__}: {error}"
+    if '\n  File "' in message:
+        return message
+    for frame in reversed(traceback.extract_tb(error.__traceback__)):
+        if _is_users_file(frame.filename):
+            place = f'  File "{frame.filename}", line {frame.lineno}, in {frame.name}'
+            return f"{message}\n{place}\n    {frame.line}".rstrip()
+    return message
+
+
+def _is_users_file(filename: str) -> bool:
+    if filename.startswith("<frozen") or filename == "<string>":
+        return False
+    path = Path(filename)
+    installed = "site-packages" in path.parts or path.suffix in {".pyx", ".pxi"}
+    return not installed and not any(map(path.is_relative_to, _LIBRARY_FOLDERS))

@@ -1,0 +1,1 @@
+"""Regions, neighbours and the two coverage models."""

@@ -1,0 +1,100 @@
+"""The decorators that compile kernels with numba, and the folder that keeps the result.
+
+Kernels allocate nothing: Python hands them every array, writable and C-ordered. They then
+need no reference counts, and each compiles for one signature only.
+"""
+
+import hashlib
+import logging
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_PACKAGE = Path(__file__).parents[1]
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls."""
+    folder = cache_folder()
+    # numba reads the setting when it decorates, so other packages' caches stay where they are.
+    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    try:
+        return cast(Function, numba.njit(cache=bool(folder), nogil=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = before
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that kernels call. From Python it runs uncompiled."""
+    return cast(Function, register_jitable(fastmath=False, **_OPTIONS)(function))
+
+
+def summing(function: Function) -> Function:
+    """Like `inner`, but sums may be reordered so that the loop uses vector instructions."""
+    return cast(Function, register_jitable(fastmath={"reassoc", "nsz"}, **_OPTIONS)(function))
+
+
+@cache
+def cache_folder() -> Path | None:
+    """The first folder that can keep compiled kernels, or None to compile in every process.
+
+    Its name is a digest of all the kernels' sources, since numba notices a change to a
+    kernel's own file but not to the functions that it calls.
+    """
+    digest = hashlib.sha256()
+    for path in sorted(_PACKAGE.rglob("*.py")):
+        if b"geometry.compiled import" in (source := path.read_bytes()):
+            digest.update(source)
+    for parent in _cache_parents():
+        folder = parent / f"kernels-{digest.hexdigest()[:12]}"
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    return None
+
+
+def _cache_parents() -> Iterator[Path]:
+    if numba.config.CACHE_DIR:
+        yield Path(numba.config.CACHE_DIR)
+    yield _PACKAGE / "__pycache__"
+    with suppress(RuntimeError):
+        if (home := Path.home()).is_dir():
+            yield Path(os.environ.get("XDG_CACHE_HOME") or home / ".cache") / "mcs_sim"
+    with suppress(OSError, AttributeError):
+        private = Path(tempfile.gettempdir()) / f"mcs_sim-{os.getuid()}"
+        private.mkdir(mode=0o700, exist_ok=True)
+        # The cache is code, so a folder that someone else can write to will not do.
+        if private.lstat().st_uid == os.getuid() and not private.lstat().st_mode & 0o077:
+            yield private
+
+
+class _Announcer(event.Listener):
+    """Says, once, why the first run is slow."""
+
+    announced = False
+
+    def on_start(self, compiling: Any) -> None:
+        module = compiling.data["dispatcher"].py_func.__module__ or ""
+        if module.startswith("mcs_sim.") and not self.announced:
+            self.announced = True
+            logging.getLogger("mcs_sim").info(
+                "First run: compiling the kernels, which takes some seconds."
+            )
+
+    def on_end(self, compiling: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())

@@ -1,0 +1,1 @@
+"""One campaign in SimPy: requesters, the platform, the phones and the collector."""

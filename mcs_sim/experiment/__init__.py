@@ -1,0 +1,1 @@
+"""Scenario files, sweeps, workers, statistics and the result folder."""

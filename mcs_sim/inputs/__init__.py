@@ -1,0 +1,1 @@
+"""Files of users and regions, and their projection."""

@@ -1,0 +1,1 @@
+"""One selection problem, its scores, and the strategies that solve it."""

@@ -1,0 +1,156 @@
+"""One task's selection problem."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mcs_sim import checks
+from mcs_sim.checks import Flags, Floats, Ints
+from mcs_sim.errors import InputError
+from mcs_sim.geometry.cover import Cover
+from mcs_sim.geometry.layout import Layout
+from mcs_sim.geometry.region import Region
+from mcs_sim.geometry.sampling import pixel_centres
+
+# A total this close to the budget, relatively, fits it: 0.1 + 0.2 fits 0.3.
+BUDGET_TOLERANCE = 1e-9
+
+
+class Problem:
+    """Bidders on a region, and a budget. It cannot be changed, and its arrays are read-only.
+
+    Args:
+        region: The region to cover.
+        positions: An (x, y) for each bidder, or the result of `read_users`.
+        bids: What each bidder asks, or one number for all.
+        radius: The radius that a user senses, in the region's unit.
+        budget: The most that the payments may add up to.
+        pixel: Count pixels of this side, in place of exact areas.
+        targets: Count these points of interest, in place of exact areas.
+        weights: A weight for each target; 1 by default.
+        ids: A label for each bidder; by default their index. In a campaign, the phone's number.
+    """
+
+    def __init__(
+        self,
+        region: Region,
+        positions: Any,
+        bids: Any,
+        radius: float,
+        budget: float,
+        *,
+        pixel: float | None = None,
+        targets: Any = None,
+        weights: Any = None,
+        ids: Any = None,
+    ) -> None:
+        if not isinstance(region, Region):
+            raise InputError(f"region must be a Region, not a {type(region).__name__}.")
+        centres = points_on(region, "positions", positions)
+        self._bids = checks.amounts("bids", bids, len(centres), "positions")
+        self._budget = checks.non_negative("budget", budget, infinite=True)
+        self._limit = self._budget * (1 + BUDGET_TOLERANCE)
+        self._ids = np.arange(len(centres)) if ids is None else np.array(ids)
+        if self._ids.shape != (len(centres),):
+            raise InputError(f"There are {len(centres)} positions but {self._ids.size} ids.")
+        model = weighted_targets(region, pixel, targets, weights)
+        self._layout = Layout(region, centres, checks.length("radius", radius), model)
+
+    @property
+    def region(self) -> Region:
+        return self._layout.region
+
+    @property
+    def positions(self) -> Floats:
+        return checks.read_only(self._layout.centres)
+
+    @property
+    def bids(self) -> Floats:
+        return checks.read_only(self._bids)
+
+    @property
+    def radius(self) -> float:
+        return self._layout.radius
+
+    @property
+    def budget(self) -> float:
+        return self._budget
+
+    @property
+    def ids(self) -> Any:
+        return checks.read_only(self._ids)
+
+    @property
+    def targets(self) -> Floats | None:
+        """The targets or the pixels' centres; None under the exact model."""
+        return None if self._layout.targets is None else checks.read_only(self._layout.targets[0])
+
+    @property
+    def weights(self) -> Floats | None:
+        """The weight of each target; None under the exact model."""
+        return None if self._layout.targets is None else checks.read_only(self._layout.targets[1])
+
+    @property
+    def in_reach(self) -> Flags:
+        """Whether each bidder's disk reaches into the region. The others take no part."""
+        return checks.read_only(self._layout.in_reach)
+
+    @property
+    def candidates(self) -> Ints:
+        """The bidders who are in reach and whose bid alone fits the budget."""
+        return checks.read_only(self._candidates)
+
+    def fits(self, total: Any) -> Any:
+        """Whether a total payment fits the budget, to within rounding. Takes an array too."""
+        return total <= self._limit
+
+    def cover(self, users: Any = ()) -> Cover:
+        """A set that starts as ``users`` and gives fast gains and losses of coverage."""
+        cover = Cover(self._layout.empty_state(), self._layout.whole)
+        cover.add(users)
+        return cover
+
+    @cached_property
+    def _candidates(self) -> Ints:
+        return np.flatnonzero(self._layout.in_reach & self.fits(self._bids))
+
+    @cached_property
+    def _pool(self) -> tuple[Layout, Floats]:
+        """The candidates' layout and bids, for kernels. `candidates` maps their indices back."""
+        if len(self._candidates) == len(self._bids):
+            return self._layout, self._bids
+        return self._layout.subset(self._candidates), self._bids[self._candidates]
+
+    def __repr__(self) -> str:
+        return (
+            f"Problem({self.region}, {len(self._bids)} bidders, "
+            f"radius={self.radius:g}, budget={self.budget:g})"
+        )
+
+
+def points_on(region: Region, name: str, points: Any) -> Floats:
+    """Checked coordinates in the region's plane. Points read from a file project themselves."""
+    if hasattr(points, "positions_in"):
+        points = points.positions_in(region)
+    return checks.points(name, points)
+
+
+def weighted_targets(
+    region: Region, pixel: float | None, targets: Any, weights: Any
+) -> tuple[Floats, Floats] | None:
+    """The checked targets and their weights, or None for the exact model."""
+    if pixel is not None and targets is not None:
+        raise InputError("Give pixel or targets, not both.")
+    if weights is not None and targets is None:
+        raise InputError("weights needs targets: give one weight for each target.")
+    if pixel is not None:
+        points = pixel_centres(region, checks.length("pixel", pixel))
+    elif targets is not None:
+        points = points_on(region, "targets", targets)
+    else:
+        return None
+    weights = checks.amounts("weights", 1 if weights is None else weights, len(points), "targets")
+    if not weights.sum() > 0:
+        raise InputError(f"The {len(points)} targets have no weight, so there is nothing to cover.")
+    return points, weights

@@ -1,0 +1,87 @@
+"""The scores of a set of users."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mcs_sim import checks
+from mcs_sim.checks import Ints
+from mcs_sim.geometry.gap import largest_gap
+from mcs_sim.geometry.layout import Layout
+from mcs_sim.selection.problem import Problem
+
+SCORE_NAMES = ("coverage", "balance_loss", "utility", "entropy", "largest_gap", "cost")
+
+
+class Score:
+    """The scores of one set, each computed when first read. Get one from `evaluate`.
+
+    A user whose disk does not reach the region adds to the cost and to nothing else.
+    """
+
+    def __init__(self, problem: Problem, users: Ints) -> None:
+        self._problem = problem
+        self._users = np.sort(users)
+
+    @cached_property
+    def coverage(self) -> float:
+        """φ: the share of the region, or of the targets' weight, within the radius of a user."""
+        return self._layout.coverage()
+
+    @cached_property
+    def balance_loss(self) -> float:
+        """ℓ: the worst corner's distance to a user, over the users' mean distance to their centroid.
+
+        The numerator is at least the radius. Fewer than two distinct positions give infinity.
+        """
+        centres = self._layout.centres
+        offsets = centres - centres[:1]
+        if not offsets.any():
+            return math.inf
+        spread = np.hypot(*(offsets - offsets.mean(axis=0)).T).mean()
+        gap = max(np.hypot(*(centres - corner).T).min() for corner in self._problem.region.corners)
+        return float(max(gap, self._problem.radius)) / float(spread) if spread else math.inf
+
+    @cached_property
+    def utility(self) -> float:
+        """ν: coverage over balance loss."""
+        return self.coverage / self.balance_loss
+
+    @cached_property
+    def entropy(self) -> float:
+        """−Σ p_k log₂ p_k over k ≥ 1, where exactly k users cover the share p_k."""
+        shares = self._layout.shares_by_depth()
+        shares = shares[(shares > 1e-14) & (shares < 1 - 1e-14)]
+        return float((-shares * np.log2(shares)).sum())
+
+    @cached_property
+    def largest_gap(self) -> float:
+        """The largest distance from a point of the region to its nearest user, within 1%."""
+        return largest_gap(self._problem.region, self._layout.centres)[0]
+
+    @cached_property
+    def cost(self) -> float:
+        """The sum of the users' bids."""
+        return math.fsum(self._problem._bids[self._users])
+
+    def as_dict(self) -> dict[str, float]:
+        """All the scores by name."""
+        return {name: getattr(self, name) for name in SCORE_NAMES}
+
+    @cached_property
+    def _layout(self) -> Layout:
+        layout = self._problem._layout.subset(self._users)
+        return layout if layout.in_reach.all() else layout.subset(np.flatnonzero(layout.in_reach))
+
+    def __repr__(self) -> str:
+        return f"Score({', '.join(f'{k}={v:.4g}' for k, v in self.as_dict().items())})"
+
+
+def evaluate(problem: Problem, users: Any) -> Score:
+    """Score these users, given as distinct indices into the problem's positions.
+
+    The set need not fit the budget.
+    """
+    return Score(problem, checks.indices(users, len(problem.bids)))

@@ -1,0 +1,68 @@
+"""Notices and errors on their way to standard error."""
+
+import io
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from mcs_sim.errors import InputError, Notice, StrategyError, describe_fault
+from mcs_sim.report.console import printable
+
+
+def tell(message: object) -> None:
+    """Print one message to standard error."""
+    print(printable(message), file=sys.stderr)
+
+
+class _Teller(logging.Handler):
+    """Tells each distinct message once, however many runs repeat it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.told: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.once(record.getMessage())
+
+    def warn(self, message: Any, category: Any, filename: str, lineno: int, *_: Any) -> None:
+        source = "" if issubclass(category, Notice) else f"{filename}:{lineno}: "
+        self.once(f"Warning: {source}{message}")
+
+    def once(self, message: str) -> None:
+        if message not in self.told:
+            self.told.add(message)
+            tell(message)
+
+
+@contextmanager
+def reporting() -> Iterator[None]:
+    """Show the package's log and warnings, and turn its errors into a message and an exit code."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    logger, teller = logging.getLogger("mcs_sim"), _Teller()
+    logger.addHandler(teller)
+    logger.setLevel(logging.INFO)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", Notice)
+            warnings.showwarning = teller.warn  # type: ignore[assignment]
+            yield
+    except (InputError, StrategyError) as error:
+        tell("\n".join([f"Error: {describe_fault(error)}", *getattr(error, "__notes__", [])]))
+        sys.exit(2)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except (OSError, MemoryError) as error:
+        tell(
+            "\n".join(
+                [f"Error: {str(error) or 'Out of memory.'}", *getattr(error, "__notes__", [])]
+            )
+        )
+        sys.exit(1)
+    finally:
+        logger.removeHandler(teller)

@@ -15,6 +15,8 @@ BUILT_IN = (
     "greedy",
     "parrand",
     "rand",
+    "max_utility",
+    "max_coverage",
 )
 
 

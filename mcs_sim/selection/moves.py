@@ -1,0 +1,199 @@
+"""The steps of the local search: propose an add, a drop or a swap, and take it or not.
+
+The search maximises *value* = covered amount × balance, less a charge for the money spent.
+Balance is 1 ÷ ℓ for utility and 1 for coverage. A step first works out how much coverage the
+move must bring, so that most moves are refused on bounds and stored marginals alone.
+"""
+
+import math
+from typing import NamedTuple
+
+from mcs_sim.checks import Floats, Ints
+from mcs_sim.geometry.compiled import inner, kernel
+from mcs_sim.geometry.cover import CoverState, marginal, toggle
+from mcs_sim.geometry.neighbours import Grid, gather
+from mcs_sim.selection.balance import EXACT_UP_TO, balance_after
+from mcs_sim.selection.spread import COUNT, Spread, anchor_at_centroid, enter, leave
+
+FLIP, DROP, SWAP_NEAREST, SWAP_AROUND, SWAP_ANYWHERE = range(5)
+AMOUNT, COST, PRICE, TEMPERATURE, BEST = range(5)
+UNKNOWN = -1.0
+
+# Users further apart than the root of this, in radii, cover nothing in common.
+_APART = 4.000001
+
+
+class Pool(NamedTuple):
+    """What is fixed about the candidates."""
+
+    bids: Floats  # as shares of the budget
+    alone: Floats  # what each covers with nobody else in the set
+    nearest: Ints  # (n, k): each one's nearest candidates
+    grid: Grid
+
+
+class Rules(NamedTuple):
+    """How one run of steps behaves."""
+
+    balanced: bool  # whether the aim is utility and not coverage
+    menu: Ints  # the kinds of move, each as often as it should be drawn
+    cooling: float  # the factor on the temperature at each step
+    most: float  # the cost that no move may pass
+    give: float  # the overspending at which money costs twice its price
+    rise: float  # the factor on the price at a step over the budget
+    fall: float  # and at a step within it
+    least_price: float
+    tax: float
+
+
+class Walk(NamedTuple):
+    """What the steps change, beside the cover and the spread."""
+
+    gauges: Floats  # AMOUNT to BEST
+    known: Floats  # each user's marginal, or UNKNOWN since a neighbour moved
+    journal: Ints  # who was toggled, in order
+    near: Ints  # scratch
+
+
+@kernel
+def take_steps(
+    cover: CoverState, spread: Spread, pool: Pool, rules: Rules, walk: Walk, draws: Floats
+) -> tuple[int, int]:
+    """Take a step for each row of four uniform ``draws``.
+
+    Return the journal's length at the last record within the budget (or −1), and at the end.
+    """
+    gauges, known = walk.gauges, walk.known
+    amount, cost = gauges[AMOUNT], gauges[COST]
+    price, temperature = gauges[PRICE], gauges[TEMPERATURE]
+    balance, record, written, drift = 1.0, -1, 0, 0
+    nobody = written - 1
+    if rules.balanced:
+        balance = balance_after(spread, nobody, nobody, written == 0)
+    for step in range(len(draws)):
+        temperature *= rules.cooling
+        price = max(price * (rules.rise if cost > 1 else rules.fall), rules.least_price)
+        kind = rules.menu[int(draws[step, 0] * len(rules.menu))]
+        joiner, leaver = _propose(spread, pool, kind, draws[step, 1], draws[step, 2])
+        if joiner >= 0 and cover.chosen[joiner]:
+            if kind != FLIP:
+                continue
+            joiner, leaver = nobody, joiner
+        new_cost, most_gain, loss = cost, 0.0, 0.0
+        if joiner >= 0:
+            new_cost, most_gain = new_cost + pool.bids[joiner], pool.alone[joiner]
+        if leaver >= 0:
+            new_cost -= pool.bids[leaver]
+        if new_cost > rules.most:
+            continue
+
+        # The value must end above the bar. A newcomer is taxed, or idle users would pile up.
+        bar = amount * balance + price * (_charge(new_cost, rules.give) - _charge(cost, rules.give))
+        bar += temperature * (
+            math.log(1 - draws[step, 3]) + rules.tax * ((leaver < 0) - (joiner < 0))
+        )
+        if leaver >= 0:
+            if known[leaver] == UNKNOWN:
+                known[leaver] = marginal(cover, leaver)
+            loss = known[leaver]
+        shared = _most_shared(cover, joiner, leaver, loss)
+        if joiner >= 0 and known[joiner] != UNKNOWN:
+            most_gain = min(most_gain, known[joiner] + shared)
+        new_balance = 1.0
+        if rules.balanced:
+            new_balance = balance_after(spread, joiner, leaver, written < 0)
+        if (amount + (most_gain - loss)) * new_balance < bar:
+            continue
+
+        gain = most_gain
+        if joiner >= 0 and (shared > 0 or known[joiner] == UNKNOWN):
+            if shared > 0:
+                toggle(cover, leaver)
+            gain = marginal(cover, joiner)
+            if shared > 0:
+                toggle(cover, leaver)
+            else:
+                known[joiner] = gain
+        new_amount = amount + (gain - loss)
+        if rules.balanced and new_amount * new_balance >= bar:
+            new_balance = balance_after(spread, joiner, leaver, written >= 0)
+        # A tie goes to the smaller set.
+        if new_amount * new_balance < bar or (new_amount * new_balance == bar and joiner >= 0):
+            continue
+
+        for user in (leaver, joiner):
+            if user >= 0:
+                _move(cover, spread, pool.grid, walk, user)
+                walk.journal[written] = user
+                written += 1
+        known[joiner if joiner >= 0 else leaver] = gain if joiner >= 0 else loss
+        amount, cost, balance, drift = new_amount, new_cost, new_balance, drift + 1
+        if rules.balanced and drift * EXACT_UP_TO >= spread.sums[COUNT]:
+            anchor_at_centroid(spread.packed, spread.sums, spread.radius)
+            drift = 0
+        if cost <= 1 and amount * balance >= gauges[BEST]:
+            gauges[BEST], record = amount * balance, written
+    gauges[AMOUNT], gauges[COST] = amount, cost
+    gauges[PRICE], gauges[TEMPERATURE] = price, temperature
+    return record, written
+
+
+@inner
+def _propose(spread: Spread, pool: Pool, kind: int, first: float, second: float) -> tuple[int, int]:
+    """Who would join and who would leave, with −1 for nobody. The joiner may be a member."""
+    anyone, count = int(second * len(pool.bids)), spread.sums[COUNT]
+    if kind == FLIP or count == 0:
+        return anyone, -1
+    member = spread.members[0, int(first * count)]
+    if kind == DROP:
+        return -1, member
+    if kind == SWAP_NEAREST:
+        return pool.nearest[member, int(second * pool.nearest.shape[1])], member
+    if kind == SWAP_AROUND:
+        windows = pool.grid.windows
+        below, level = (
+            windows[member, 1] - windows[member, 0],
+            windows[member, 3] - windows[member, 2],
+        )
+        place = int(second * (below + level + windows[member, 5] - windows[member, 4]))
+        if place < below:
+            return pool.grid.order[windows[member, 0] + place], member
+        if place < below + level:
+            return pool.grid.order[windows[member, 2] + place - below], member
+        return pool.grid.order[windows[member, 4] + place - below - level], member
+    return anyone, member
+
+
+@inner
+def _charge(cost: float, give: float) -> float:
+    """An augmented Lagrangian: its slope is 1 at the budget, and 0 from ``give`` below it."""
+    slope = max(1 + (cost - 1) / give, 0.0)
+    return slope * slope * give / 2
+
+
+@inner
+def _most_shared(cover: CoverState, joiner: int, leaver: int, loss: float) -> float:
+    """A ceiling on how much of the leaver's ``loss`` the joiner would make good."""
+    if joiner < 0 or leaver < 0:
+        return 0.0
+    dx = cover.centres[joiner, 0] - cover.centres[leaver, 0]
+    dy = cover.centres[joiner, 1] - cover.centres[leaver, 1]
+    radius, square = cover.radius, dx * dx + dy * dy
+    if square >= _APART * radius * radius:
+        return 0.0
+    if not cover.exact:
+        return loss
+    # The lens of two disks is convex in their distance, so it lies under its chord.
+    return min(loss, max(math.pi * radius * (radius - math.sqrt(square) / 2), 0.0))
+
+
+@inner
+def _move(cover: CoverState, spread: Spread, grid: Grid, walk: Walk, user: int) -> None:
+    toggle(cover, user)
+    if cover.chosen[user]:
+        enter(spread, user)
+    else:
+        leave(spread, user)
+    square = _APART * cover.radius * cover.radius
+    for place in range(gather(grid, cover.centres, user, square, walk.near)):
+        walk.known[walk.near[place]] = UNKNOWN

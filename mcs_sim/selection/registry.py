@@ -17,6 +17,8 @@ BUILT_IN = (
     "rand",
     "max_utility",
     "max_coverage",
+    "min_error",
+    "proportional_share",
 )
 
 

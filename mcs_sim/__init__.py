@@ -12,6 +12,9 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from mcs_sim.errors import InputError, Notice, StrategyError
     from mcs_sim.geometry.region import Region
+    from mcs_sim.inputs.region_reader import read_region
+    from mcs_sim.inputs.user_reader import read_users
+    from mcs_sim.inputs.users import Users
     from mcs_sim.selection.problem import Problem
     from mcs_sim.selection.scores import Score, evaluate
     from mcs_sim.selection.strategy import Selection, Strategy, select
@@ -19,6 +22,9 @@ if TYPE_CHECKING:
 _HOMES = {
     "errors": ["InputError", "Notice", "StrategyError"],
     "geometry.region": ["Region"],
+    "inputs.region_reader": ["read_region"],
+    "inputs.user_reader": ["read_users"],
+    "inputs.users": ["Users"],
     "selection.problem": ["Problem"],
     "selection.scores": ["Score", "evaluate"],
     "selection.strategy": ["Selection", "Strategy", "select"],
@@ -33,7 +39,10 @@ __all__ = [
     "Selection",
     "Strategy",
     "StrategyError",
+    "Users",
     "evaluate",
+    "read_region",
+    "read_users",
     "select",
 ]
 

@@ -1,0 +1,217 @@
+"""Coordinates as a file gives them, and what they mean beside a region."""
+
+import shlex
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+import shapely
+
+from mcs_sim.checks import Floats, Ints
+from mcs_sim.errors import InputError
+from mcs_sim.geometry.region import Region
+from mcs_sim.inputs import projection
+from mcs_sim.inputs.projection import DEGREES, PLANE, fit_degrees
+from mcs_sim.inputs.wording import inform, notice, places
+
+# Users this close to a map's region are near it, however small it is.
+_NEAR_METRES = 20_000.0
+_FAR_AWAY = 4 * projection.EARTH_RADIUS
+
+
+class Kind(Enum):
+    """How much a file says about its coordinates."""
+
+    DEGREES = "longitude and latitude"
+    PLANE = "a plain plane"
+    XY = "x and y: planar, unless they fit a map's region as degrees"
+    POINT = "east first, in an unknown unit"
+    CELL = "two numbers in a cell, by custom latitude first"
+    UNNAMED = "two columns of unknown order and unit"
+
+
+@dataclass(frozen=True, eq=False)
+class Coordinates:
+    """A pair for each user, with what messages need to point at the file."""
+
+    name: str
+    values: Floats
+    kind: Kind
+    labels: tuple[str, ...]  # the two columns, the one that holds both, or none for a geometry
+    row_noun: str
+    row_numbers: Ints
+
+    def on(self, region: Region) -> Floats:
+        """The points in the region's plane."""
+        return self._on_plane(region) if region.crs is None else self._on_map(region)
+
+    def bounding_region(self, margin: float) -> Region:
+        """The bounding rectangle, widened on each side."""
+        points, crs = self.values, None
+        if (degrees := self._degrees_without_region(margin)) is not None:
+            far = self.outliers(degrees, on_map=True)
+            blame = f"check {places(self.row_noun, self.row_numbers[far])}, or " if len(far) else ""
+            remedy = f"To narrow them, {blame}give --region."
+            crs = projection.local_crs(degrees, f"{self.name}: the users are spread", remedy)
+            points = projection.transform(degrees, DEGREES, crs)
+        low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
+        if not (low < high).all():
+            raise InputError(f"{self.name}: the users span no area, so the margin must be above 0.")
+        return Region(shapely.box(*low, *high), crs=crs)
+
+    @staticmethod
+    def outliers(points: Floats, *, on_map: bool) -> Ints:
+        """Those several times as far from the middle as nine in ten of the points are."""
+        if on_map:
+            distances = projection.distances_from(projection.typical_place(points), points)
+        else:
+            distances = np.hypot(*(points - np.median(points, axis=0)).T)
+        usual = np.quantile(distances, 0.9, method="lower")
+        far = max(4 * usual, _NEAR_METRES / 2) if on_map else 6 * usual or np.inf
+        return np.flatnonzero(distances > far)
+
+    def flags(self, *, swapped: bool = False) -> str:
+        """The flags that read the pairs as longitude and latitude, or the other way round."""
+        labels = [shlex.quote(label) for label in self.labels]
+        if len(labels) == 1:
+            return f"--{'lat' if swapped else 'lon'} {labels[0]}"
+        return "--lon {} --lat {}".format(*(labels[::-1] if swapped else labels))
+
+    def swapped_error(self, evidence: str) -> InputError:
+        """The error for latitudes that stand where longitudes should."""
+        fix = f"Give {self.flags(swapped=True)}." if self.labels else "Give --lat geometry."
+        return InputError(f"{self.name}: longitude and latitude look swapped: {evidence}. {fix}")
+
+    def _on_plane(self, region: Region) -> Floats:
+        if self.kind is Kind.DEGREES:
+            raise InputError(
+                f"{self.name} is on a map, but the region is on a plain plane, so degrees would "
+                f"be taken as lengths. Give --crs the region's system ({DEGREES} for degrees)."
+            )
+        left, bottom, right, top = region.bounds
+        size = max(right - left, top - bottom)
+        reach = size if max(abs(left), abs(bottom)) > size else 10 * size
+        like_degrees = self.kind is not Kind.PLANE and self._look_like_degrees()
+        if like_degrees and 0 < 100 * self._extent() < size:
+            raise self._degrees_as_lengths(f"the region is {size:g} across")
+        if _count_near(self.values, region, reach):
+            return self.values.copy()
+        if _count_near(self.values[:, ::-1], region, reach):
+            fix = " Give --x {1} --y {0}.".format(*self.labels) if len(self.labels) == 2 else ""
+            raise InputError(f"{self.name}: x and y look swapped: only so is a user near.{fix}")
+        raise InputError(
+            f"{self.name}: no user is near the region. They are around {self._middle()}, and it "
+            f"spans ({left:g}, {bottom:g}) to ({right:g}, {top:g}). Check --region and --crs."
+        )
+
+    def _on_map(self, region: Region) -> Floats:
+        left, bottom, right, top = region.bounds
+        reach = max(min(right - left, top - bottom), _NEAR_METRES)
+        points = _project(self.values, region)
+        near = 0 if self.kind is Kind.PLANE else _count_near(points, region, reach)
+        unordered = self.kind in (Kind.CELL, Kind.UNNAMED)
+        if self.kind is not Kind.PLANE and (unordered or near < len(points) / 2):
+            swapped = _project(self.values[:, ::-1], region)
+            near_swapped = _count_near(swapped, region, reach)
+            if unordered and (near or near_swapped):
+                return self._better_order(points, swapped, region, reach)
+            if near_swapped and not near:
+                raise self.swapped_error("only so is any user near the region")
+            if near_swapped > 10 * near:
+                notice(str(self.swapped_error("so far more users are near the region")))
+        if not near:
+            raise self._nobody_near(region)
+        if self.kind is not Kind.DEGREES:
+            inform(f"{self.name}: the coordinates fit the region as degrees, and are read so.")
+        return points
+
+    def _better_order(self, given: Floats, swapped: Floats, region: Region, reach: float) -> Floats:
+        for margin in (0.0, reach):
+            counts = _count_near(given, region, margin), _count_near(swapped, region, margin)
+            if max(counts) > 2 * min(counts):
+                swap = counts[1] > counts[0]
+                inform(f"{self.name}: read as {self.flags(swapped=swap)}, which fits the region.")
+                return swapped if swap else given
+        raise self._unknown_order()
+
+    def _degrees_without_region(self, margin: float) -> Floats | None:
+        """Longitudes and latitudes, or None for a plane. The margin hints at the unit."""
+        if self.kind is Kind.DEGREES:
+            return self.values
+        if self.kind is Kind.PLANE or not self._look_like_degrees():
+            return None
+        extent = self._extent()
+        if not (margin > extent or margin >= 20 or 5 * extent < np.hypot(*self.values[0])):
+            return None
+        fits, fits_swapped = (fit_degrees(self.values[:, ::step]).all() for step in (1, -1))
+        if self.kind is Kind.XY:
+            doubt = self._degrees_as_lengths(f"the radius is {margin:g}")
+            if margin > extent:
+                raise doubt
+            notice(f"{doubt} They are read as lengths.")
+            return None
+        if self.kind is Kind.POINT and not fits:
+            raise self.swapped_error("the second number passes 90")
+        if self.kind is Kind.UNNAMED and fits and fits_swapped:
+            raise self._unknown_order()
+        swap = fits_swapped and self.kind is not Kind.POINT
+        reading = f"{self.name}: read as degrees, {'latitude' if swap else 'longitude'} first."
+        if swap and fits:
+            notice(f"{reading} If longitude is first, give {self.flags()}.")
+        else:
+            inform(f"{reading} If they are lengths, give --crs {PLANE}.")
+        return self.values[:, ::-1] if swap else self.values
+
+    def _look_like_degrees(self) -> bool:
+        """In range, and either given to many decimals or huddled far from the origin."""
+        values = self.values
+        if not (fit_degrees(values).all() or fit_degrees(values[:, ::-1]).all()):
+            return False
+        precise = (np.abs(values - values.round(2)) > 1e-9).mean() > 0.5
+        huddled = (values % 1).any() and 20 * self._extent() < np.hypot(*values[0])
+        return bool(precise or huddled)
+
+    def _extent(self) -> float:
+        return float(np.ptp(self.values, axis=0).max())
+
+    def _middle(self) -> str:
+        return "({:.7g}, {:.7g})".format(*np.quantile(self.values, 0.5, axis=0, method="lower"))
+
+    def _degrees_as_lengths(self, contrast: str) -> InputError:
+        swapped = not fit_degrees(self.values).all()
+        return InputError(
+            f"{self.name}: coordinates such as {self._middle()} look like degrees, not metres: "
+            f"they span {self._extent():.3g} and {contrast}. For degrees, give "
+            f"{self.flags(swapped=swapped)}; for lengths, --crs {PLANE}."
+        )
+
+    def _unknown_order(self) -> InputError:
+        return InputError(
+            f"{self.name} does not say which of {self._middle()} is the longitude. Give "
+            f"{self.flags()}, or {self.flags(swapped=True)}, or --crs {PLANE} for lengths."
+        )
+
+    def _nobody_near(self, region: Region) -> InputError:
+        centre = np.reshape(region.bounds, (2, 2)).mean(axis=0, keepdims=True)
+        longitude, latitude = projection.transform(centre, region.crs, DEGREES)[0]
+        if self.kind is Kind.PLANE or not fit_degrees(self.values).any():
+            return InputError(
+                f"{self.name}: coordinates such as {self._middle()} are not degrees, but the "
+                "region is on a map. Give --crs their system, such as EPSG:25832."
+            )
+        return InputError(
+            f"{self.name}: no user is near the region. They are around {self._middle()}, and it "
+            f"is at longitude {longitude:.4f}, latitude {latitude:.4f}. Check --region, the "
+            "signs of the coordinates, and --crs."
+        )
+
+
+def _project(degrees: Floats, region: Region) -> Floats:
+    points = projection.transform(degrees, DEGREES, region.crs)
+    points[~(fit_degrees(degrees) & np.isfinite(points).all(axis=1))] = _FAR_AWAY
+    return points
+
+
+def _count_near(points: Floats, region: Region, reach: float) -> int:
+    low, high = np.reshape(region.bounds, (2, 2))
+    return int(((points >= low - reach) & (points <= high + reach)).all(axis=1).sum())

@@ -1,0 +1,69 @@
+"""When each phone is online: alternating spells, drawn as the clock reaches them."""
+
+from typing import Any
+
+import numpy as np
+
+from mcs_sim.campaign.clock import MAX_SECONDS, ticks
+from mcs_sim.campaign.distributions import quantiles
+from mcs_sim.campaign.phones import Phones
+from mcs_sim.campaign.streams import Streams
+from mcs_sim.campaign.trace import Trace
+from mcs_sim.checks import Ints
+from mcs_sim.errors import InputError
+
+MAX_SPELLS = 1_000_000
+
+_SHARES = (np.arange(4096) + 0.5) / 4096
+
+
+class Availability:
+    """The campaign starts at a random moment of each phone's cycle, so it needs no warm-up."""
+
+    def __init__(
+        self, phones: Phones, count: int, duration: float, streams: Streams, trace: Trace
+    ) -> None:
+        self._lengths = {"online": phones.online, "offline": phones.offline}
+        self._streams = streams
+        self._trace = trace
+        self._online = np.ones(count, bool)
+        self._until = np.full(count, np.iinfo(np.int64).max)
+        self._spells = np.zeros(count, np.int64)
+        if phones.online is not None:
+            self._start_midway(duration)
+
+    def online_until(self, phones: Ints, now: int) -> Ints:
+        """The tick at which each phone next goes offline; −1 if it is offline ``now``."""
+        self.advance(phones, now)
+        return np.where(self._online[phones], self._until[phones], -1)
+
+    def advance(self, phones: Ints, now: int) -> None:
+        """Bring these phones up to ``now``, which must not go back."""
+        while len(phones := phones[self._until[phones] <= now]):
+            online = self._online[phones] = ~self._online[phones]
+            self._spells[phones] += 1
+            shares = self._streams.uniform("spell", phones, turns=self._spells[phones])
+            for state, entering in (("online", online), ("offline", ~online)):
+                self._trace.log(self._until[phones[entering]], state, None, phones[entering])
+                self._until[phones[entering]] += ticks(self._quantiles(state, shares[entering]))
+
+    def _start_midway(self, duration: float) -> None:
+        everyone = np.arange(len(self._online))
+        tables = {state: self._quantiles(state, _SHARES) for state in self._lengths}
+        cycle = tables["online"].mean() + tables["offline"].mean()
+        if cycle * MAX_SPELLS < duration or cycle < 1e-6:
+            raise InputError(
+                f"online and offline add up to {cycle:g} s on average, which takes each phone "
+                f"past the limit of {MAX_SPELLS:,} spells."
+            )
+        start, spell, part = (self._streams.uniform("start", everyone, turns=n) for n in range(3))
+        self._online = start < tables["online"].mean() / cycle
+        for state, members in (("online", self._online), ("offline", ~self._online)):
+            # A random moment falls in a long spell more often than in a short one.
+            ends = tables[state].cumsum()
+            lengths = tables[state][ends.searchsorted(spell[members] * ends[-1])]
+            self._until[members] = ticks(lengths * part[members])
+        self._trace.log(0, "offline", None, everyone[~self._online])
+
+    def _quantiles(self, state: str, shares: Any) -> Any:
+        return np.minimum(quantiles(state, self._lengths[state], shares), 3 * MAX_SECONDS)

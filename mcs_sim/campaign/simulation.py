@@ -1,0 +1,54 @@
+"""One run: one strategy facing one replication of a scenario."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mcs_sim.campaign.clock import Clock
+from mcs_sim.campaign.collector import Collector
+from mcs_sim.campaign.fleet import Fleet
+from mcs_sim.campaign.platform import Platform
+from mcs_sim.campaign.requester import Timetable, publish
+from mcs_sim.campaign.scenario import Scenario
+from mcs_sim.campaign.scenes import Album, bind_album, pictured_tasks
+from mcs_sim.campaign.streams import Streams
+from mcs_sim.campaign.trace import Trace
+from mcs_sim.selection.strategy import Player, Strategy
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """All that a run leaves behind."""
+
+    tasks: list[tuple[Any, ...]]
+    run: dict[str, float]
+    seconds_selecting: float
+    trace: list[tuple[Any, ...]]
+    album: Album | None
+
+
+def simulate(
+    scenario: Scenario,
+    strategy: Strategy,
+    replication: int,
+    *,
+    traced: bool = False,
+    map_allowance: int = 0,
+) -> Record:
+    """Run the campaign until its last task closes."""
+    env, streams, trace = Clock(), Streams(scenario.seed, replication), Trace(traced)
+    fleet = Fleet(env, scenario, streams, trace)
+    timetable = Timetable(scenario, fleet.positions, streams)
+    pictured = pictured_tasks(timetable.count, len(fleet.positions), map_allowance)
+    collector = Collector(scenario, fleet, pictured)
+    platform = Platform(env, fleet, Player(strategy), collector, streams, trace)
+    for index in range(len(scenario.requesters)):
+        env.process(publish(env, timetable.tasks(index), platform))
+    env.run_out()
+
+    if traced:
+        fleet.availability.advance(np.arange(len(fleet.positions)), int(env.now))
+    album = bind_album(scenario, collector.scenes, fleet.earnings) if map_allowance else None
+    rows = collector.task_rows(), collector.run_row()
+    return Record(*rows, platform.seconds_selecting, trace.rows(), album)

@@ -10,7 +10,13 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from mcs_sim.campaign.arrivals import Every, Poisson
+    from mcs_sim.campaign.distributions import Exponential, Uniform
+    from mcs_sim.campaign.phones import Phones, Reactive
+    from mcs_sim.campaign.scenario import Requester, Scenario
     from mcs_sim.errors import InputError, Notice, StrategyError
+    from mcs_sim.experiment.results import Results, load_results
+    from mcs_sim.experiment.running import run
     from mcs_sim.geometry.region import Region
     from mcs_sim.inputs.region_reader import read_region
     from mcs_sim.inputs.user_reader import read_users
@@ -20,6 +26,12 @@ if TYPE_CHECKING:
     from mcs_sim.selection.strategy import Selection, Strategy, select
 
 _HOMES = {
+    "campaign.arrivals": ["Every", "Poisson"],
+    "campaign.distributions": ["Exponential", "Uniform"],
+    "campaign.phones": ["Phones", "Reactive"],
+    "campaign.scenario": ["Requester", "Scenario"],
+    "experiment.results": ["Results", "load_results"],
+    "experiment.running": ["run"],
     "errors": ["InputError", "Notice", "StrategyError"],
     "geometry.region": ["Region"],
     "inputs.region_reader": ["read_region"],
@@ -31,18 +43,29 @@ _HOMES = {
 }
 
 __all__ = [
+    "Every",
+    "Exponential",
     "InputError",
     "Notice",
+    "Phones",
+    "Poisson",
     "Problem",
+    "Reactive",
     "Region",
+    "Requester",
+    "Results",
+    "Scenario",
     "Score",
     "Selection",
     "Strategy",
     "StrategyError",
+    "Uniform",
     "Users",
     "evaluate",
+    "load_results",
     "read_region",
     "read_users",
+    "run",
     "select",
 ]
 

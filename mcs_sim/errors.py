@@ -44,13 +44,14 @@ def describe_fault(error: BaseException) -> str:
     if '\n  File "' in message:
         return message
     for frame in reversed(traceback.extract_tb(error.__traceback__)):
-        if _is_users_file(frame.filename):
+        if is_users_file(frame.filename):
             place = f'  File "{frame.filename}", line {frame.lineno}, in {frame.name}'
             return f"{message}\n{place}\n    {frame.line}".rstrip()
     return message
 
 
-def _is_users_file(filename: str) -> bool:
+def is_users_file(filename: str) -> bool:
+    """Whether this source file belongs to neither Python, this package nor an installed one."""
     if filename.startswith("<frozen") or filename == "<string>":
         return False
     path = Path(filename)

@@ -1,0 +1,146 @@
+"""Where batches of runs go: to processes on this machine, or to a Dask cluster."""
+
+import concurrent.futures
+import logging
+import os
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Collection
+from contextlib import suppress
+from typing import Any, Protocol
+
+from mcs_sim.errors import InputError
+from mcs_sim.experiment.plan import RunKey
+from mcs_sim.experiment.work import Batch, perform_packed
+
+_CONNECT_SECONDS = 10
+_THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+class WorkerLost(OSError):
+    """A worker died, or the cluster went away, with a batch unfinished."""
+
+
+class Pool(Protocol):
+    """Runs batches. A future is whatever the pool itself understands."""
+
+    def capacity(self) -> int:
+        """How many batches can run at once."""
+
+    def submit(self, keys: list[RunKey]) -> Any:
+        """Start a batch, and return its future."""
+
+    def wait(self, futures: Collection[Any]) -> Collection[Any]:
+        """The futures that are done, after at most a second or so."""
+
+    def result(self, future: Any) -> Batch:
+        """The batch of a future that is done. Raises `WorkerLost`."""
+
+    def close(self) -> None:
+        """Stop whatever still runs."""
+
+
+class LocalPool:
+    """Freshly spawned processes, which need no main guard in the user's script."""
+
+    def __init__(self, parcels: list[bytes], workers: int) -> None:
+        self._parcels, self._workers = parcels, workers
+        self._executor = self._start()
+
+    def capacity(self) -> int:
+        return self._workers
+
+    def submit(self, keys: list[RunKey]) -> Any:
+        parcels = {key.point: self._parcels[key.point] for key in keys}
+        try:
+            return self._executor.submit(perform_packed, keys, parcels)
+        except concurrent.futures.BrokenExecutor:
+            self.close()
+            self._executor = self._start()
+            return self._executor.submit(perform_packed, keys, parcels)
+
+    def wait(self, futures: Collection[Any]) -> Collection[Any]:
+        return concurrent.futures.wait(futures, 1, concurrent.futures.FIRST_COMPLETED).done
+
+    def result(self, future: Any) -> Batch:
+        try:
+            return future.result()
+        except concurrent.futures.BrokenExecutor:
+            raise WorkerLost("a worker died, perhaps for lack of memory") from None
+
+    def close(self) -> None:
+        self._executor.shutdown(kill_workers=True)
+
+    def _start(self) -> Any:
+        import loky
+
+        threads = {name: os.environ.get(name, "1") for name in _THREAD_SETTINGS}
+        return loky.ProcessPoolExecutor(
+            self._workers, initializer=_follow_parent, initargs=(os.getpid(),), env=threads
+        )
+
+
+class ClusterPool:
+    """A Dask cluster, which itself runs a dead worker's batches again."""
+
+    def __init__(self, parcels: list[bytes], address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError("--scheduler needs Dask: install mcs_sim's extra `cluster`.") from None
+        self._distributed = distributed
+        try:
+            self._client = distributed.Client(
+                address, timeout=_CONNECT_SECONDS, set_as_default=False
+            )
+        except (OSError, ValueError) as error:
+            raise InputError(f"No Dask scheduler answers at {address}: {error}") from None
+        with warnings.catch_warnings():
+            # As tasks, the parcels outlive any worker. Scattered data would die with its holder.
+            warnings.filterwarnings("ignore", "Sending large graph")
+            self._parcels = [self._client.submit(bytes, parcel, pure=False) for parcel in parcels]
+        self._threads, self._counted = -1, 0.0
+
+    def capacity(self) -> int:
+        if time.monotonic() - self._counted > 2:
+            try:
+                threads = sum(self._client.nthreads().values())
+            except Exception as error:
+                raise WorkerLost(f"The Dask scheduler went away ({error!r}).") from None
+            if threads == 0 != self._threads:
+                logging.getLogger("mcs_sim").info("The cluster has no worker: waiting for one.")
+            self._threads, self._counted = threads, time.monotonic()
+        return max(self._threads, 1)
+
+    def submit(self, keys: list[RunKey]) -> Any:
+        parcels = {key.point: self._parcels[key.point] for key in keys}
+        return self._client.submit(perform_packed, keys, parcels, pure=False)
+
+    def wait(self, futures: Collection[Any]) -> Collection[Any]:
+        with suppress(TimeoutError, concurrent.futures.CancelledError):
+            self._distributed.wait(list(futures), timeout=1, return_when="FIRST_COMPLETED")
+        return [future for future in futures if future.done()]
+
+    def result(self, future: Any) -> Batch:
+        try:
+            return future.result()
+        except Exception as error:
+            raise WorkerLost(f"the cluster reported {error!r}") from None
+
+    def close(self) -> None:
+        self._client.close()
+
+
+def _follow_parent(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()

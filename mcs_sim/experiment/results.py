@@ -1,0 +1,187 @@
+"""The tables of an experiment, from memory or from a result folder."""
+
+import io
+import os
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mcs_sim.campaign.metrics import RUN_METRICS
+from mcs_sim.campaign.scenes import Album
+from mcs_sim.checks import Floats
+from mcs_sim.errors import InputError, Notice
+from mcs_sim.experiment.albums import decode_album
+from mcs_sim.experiment.journal import Journal
+from mcs_sim.experiment.manifest import Manifest, read_manifest
+from mcs_sim.experiment.overview import overview
+from mcs_sim.experiment.statistics import Verdict, judge
+from mcs_sim.experiment.store import JOURNAL, album_name
+from mcs_sim.experiment.tables import TABLES, own_column, table_text
+from mcs_sim.files import from_cell
+
+_CHUNK_ROWS = 10_000
+
+
+class Results:
+    """What `run` and `load_results` return. Each table is a pandas DataFrame, read when first used.
+
+    Attributes:
+        info: The content of ``run.json``.
+        folder: The result folder, or None if nothing was written.
+    """
+
+    def __init__(self, info: Manifest, folder: Path | None, files: dict[str, bytes]) -> None:
+        self.info = info
+        self.folder = folder
+        self._files = files  # in memory; any other is in the folder
+        self._home = Path(folder or ".").resolve()
+        self._axes = list(info["points"][0]["values"])
+
+    @cached_property
+    def tasks(self) -> pd.DataFrame:
+        """A row for each task."""
+        return self._table("tasks")
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """A row for each run: the means over its tasks, energy and fairness."""
+        return self._table("runs")
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """A row for each point, strategy and metric, with intervals and paired differences."""
+        return self._table("summary")
+
+    @cached_property
+    def timings(self) -> pd.DataFrame:
+        """The seconds that each run spent selecting."""
+        return self._table("timings")
+
+    def __repr__(self) -> str:
+        return overview(self.summary, self._axes).to_string(index=False)
+
+    def _repr_html_(self) -> str:
+        table = overview(self.summary, self._axes).to_html(index=False)
+        # The classes keep a notebook from reading dollar signs in names as mathematics.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{table}</div>'
+
+    def _rows_at(self, table: pd.DataFrame, point: int) -> pd.DataFrame:
+        """The rows of one point."""
+        for axis, value in self.info["points"][point]["values"].items():
+            column = table[axis]
+            if value is None or value == "":
+                table = table[column.isna()]
+            else:
+                table = table[column == (str(value) if self._is_text(axis) else value)]
+        return table
+
+    def _column(self, table: str, name: str) -> str:
+        """What the table calls its own column ``name``, which a swept parameter may displace."""
+        return own_column(table, name, self._axes)
+
+    def _observations(self, point: int, metric: str) -> dict[str, Floats]:
+        """Each strategy's value of a metric by replication; NaN where there is none."""
+        facts, rows = self.info["points"][point], self._rows_at(self.runs, point)
+        observations = {
+            name: np.full(facts["replications"], np.nan) for name in facts["strategies"]
+        }
+        for name, own in rows.groupby("strategy"):
+            observations[name][own["replication"]] = own[self._column("runs", metric)]
+        return observations
+
+    def _verdict(self, point: int, metric: str) -> Verdict | None:
+        """Who is best at a metric; None if it has no better direction or nothing to compare."""
+        better = RUN_METRICS[metric].better
+        return judge(self._observations(point, metric), better) if better else None
+
+    def _album(self, point: int, strategy: int) -> Album | None:
+        """The maps of a first replication, if they were kept."""
+        name = album_name(point, strategy)
+        if name in self._files:
+            return decode_album(self._files[name])
+        if self.folder is None or not (self._home / name).exists():
+            return None
+        with self._reading(name):
+            return decode_album((self._home / name).read_bytes())
+
+    def _task_chunks(self) -> Iterator[pd.DataFrame]:
+        """The tasks table in pieces, for a reader whose memory must not grow with it."""
+        with self._reading("tasks.csv"), self._parse("tasks", chunksize=_CHUNK_ROWS) as chunks:
+            yield from map(self._with_plain_text, chunks)
+
+    def _table(self, name: str) -> pd.DataFrame:
+        with self._reading(f"{name}.csv"):
+            return self._with_plain_text(self._parse(name))
+
+    def _parse(self, name: str, **options: Any) -> Any:
+        file = f"{name}.csv"
+        source = io.BytesIO(self._files[file]) if file in self._files else self._home / file
+        # Only an empty cell is missing: a requester may be called NA, and a strategy 007.
+        return pd.read_csv(
+            source,
+            dtype=dict.fromkeys(self._text_columns, str),
+            keep_default_na=False,
+            na_values=[""],
+            float_precision="round_trip",
+            **options,
+        )
+
+    def _with_plain_text(self, table: pd.DataFrame) -> pd.DataFrame:
+        for column in table.columns.intersection(self._text_columns):
+            cells = table[column].dropna().unique()
+            if escaped := {cell: from_cell(cell) for cell in cells if cell.startswith("'")}:
+                table[column] = table[column].replace(escaped)
+        return table
+
+    @cached_property
+    def _text_columns(self) -> list[str]:
+        requester = self._column("tasks", "requester")
+        return ["strategy", requester, *filter(self._is_text, self._axes)]
+
+    def _is_text(self, axis: str) -> bool:
+        values = [point["values"][axis] for point in self.info["points"]]
+        kinds = {type(value) for value in values} - {type(None)}
+        return str in kinds or (bool in kinds and len(kinds) > 1)
+
+    @contextmanager
+    def _reading(self, name: str) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+            raise InputError(f"Cannot read {name} in {self.folder}: {error}") from None
+
+
+def tables_in_memory(manifest: Manifest, journal: Journal) -> dict[str, bytes]:
+    """The CSV files that a folder would hold, by name."""
+    texts = {name: "".join(table_text(name, manifest["points"], journal)) for name in TABLES}
+    return {f"{name}.csv": text.encode(errors="replace") for name, text in texts.items()}
+
+
+def load_results(folder: str | os.PathLike[str]) -> Results:
+    """Open a result folder. An unfinished one gives the runs that it has, with a `Notice`.
+
+    Raises:
+        InputError: It is not a result folder, or its format is newer than this release.
+    """
+    path = Path(folder)
+    manifest = read_manifest(path)
+    if manifest.get("complete"):
+        return Results(manifest, path, {})
+    file = (path / JOURNAL).open("rb", buffering=0) if (path / JOURNAL).exists() else io.BytesIO()
+    with file:
+        journal = Journal(file)
+        files = tables_in_memory(manifest, journal)
+    planned = sum(len(point["strategies"]) * point["replications"] for point in manifest["points"])
+    message = (
+        f"{path} is unfinished: it has {len(journal)} of {planned} runs. --resume finishes it."
+    )
+    warnings.warn(message, Notice, stacklevel=2)
+    return Results(manifest, path, files)

@@ -1,0 +1,117 @@
+"""Getting the runs done: here while that is quicker, and otherwise in a pool."""
+
+import itertools
+import time
+import warnings
+from collections import Counter, deque
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
+from typing import Any
+
+import numpy as np
+
+from mcs_sim.errors import InputError, Notice
+from mcs_sim.experiment.plan import RunKey
+from mcs_sim.experiment.pools import ClusterPool, LocalPool, Pool, WorkerLost
+from mcs_sim.experiment.warm_up import least_seconds, warm_up
+from mcs_sim.experiment.work import Finished, Job, pack, perform
+
+# Workers take about a second to start, so they pay only if more work than this is left.
+_WORTH_WORKERS_SECONDS = 3.0
+_BATCH_SECONDS = 0.1
+_ATTEMPTS = 3
+
+Keep = Callable[[Finished], None]
+
+
+def do_runs(
+    jobs: list[Job],
+    keys: Iterator[RunKey],
+    count: int,
+    keep: Keep,
+    workers: int | None,
+    scheduler: str | None,
+) -> None:
+    """Do the ``count`` runs in ``keys``, and hand each to ``keep`` as it finishes."""
+    if count == 0:
+        return
+    if scheduler is not None:
+        with closing(ClusterPool([pack(job) for job in jobs], scheduler)) as cluster:
+            _drain(cluster, keys, keep)
+        return
+
+    scenarios = [job.point.scenario for job in jobs]
+    warm_up(scenarios)
+    parcels = None
+    if workers is None:
+        from loky import cpu_count
+
+        workers = cpu_count()
+        least = float(np.mean([least_seconds(scenario) for scenario in scenarios]))
+        count = _run_while_cheap(jobs, keys, count, keep, least) if workers > 1 else count
+        with suppress(InputError):  # A scenario that cannot travel still runs here.
+            parcels = [pack(job) for job in jobs] if min(workers, count) > 1 else None
+    elif workers > 1:
+        parcels = [pack(job) for job in jobs]
+
+    if parcels is None:
+        for key in keys:
+            keep(perform(jobs[key.point], key))
+    else:
+        with closing(LocalPool(parcels, min(workers, count))) as pool:
+            _drain(pool, keys, keep)
+
+
+def _run_while_cheap(
+    jobs: list[Job], keys: Iterator[RunKey], count: int, keep: Keep, least: float
+) -> int:
+    """Run here until what is left looks worth starting workers for; return how many are left."""
+    started, done, each = time.perf_counter(), 0, least
+    while done < count and each * (count - done) < _WORTH_WORKERS_SECONDS:
+        key = next(keys)
+        keep(perform(jobs[key.point], key))
+        done += 1
+        # The first runs also load code, so they alone say little.
+        if (elapsed := time.perf_counter() - started) > 0.5:
+            each = elapsed / done
+    return count - done
+
+
+def _drain(pool: Pool, keys: Iterator[RunKey], keep: Keep) -> None:
+    """Keep the pool busy with short batches, few at a time so that memory stays flat."""
+    running: dict[Any, list[RunKey]] = {}
+    again: deque[RunKey] = deque()
+    losses: Counter[RunKey] = Counter()
+    seconds, done = 0.0, 0
+    while True:
+        while len(running) < 2 * pool.capacity():
+            # The mean is trusted slowly, as runs differ.
+            size = min(int(_BATCH_SECONDS * done / seconds), done // 4) if seconds else 1
+            batch = [again.popleft()] if again else list(itertools.islice(keys, max(size, 1)))
+            if not batch:
+                break
+            running[pool.submit(batch)] = batch
+        if not running:
+            return
+
+        failure: Exception | None = None
+        for future in pool.wait(running):
+            batch = running.pop(future)
+            try:
+                result = pool.result(future)
+            except WorkerLost as lost:
+                losses.update(batch)
+                again.extend(batch)
+                if max(losses[key] for key in batch) >= _ATTEMPTS:
+                    failure = WorkerLost(
+                        f"A run was tried {_ATTEMPTS} times, and each time {lost}."
+                    )
+                continue
+            for finished in result.finished:
+                keep(finished)
+                seconds, done = seconds + finished.seconds, done + 1
+            for message in result.notices:
+                warnings.warn(message, Notice, stacklevel=1)
+            failure = failure or result.failure
+        if failure:
+            raise failure

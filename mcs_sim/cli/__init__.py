@@ -4,25 +4,34 @@ Commands import what they need when they run, so that ``--help`` answers at once
 """
 
 import sys
+from collections.abc import Callable
 
 import typer
 
 from mcs_sim import __version__
 from mcs_sim.cli.messages import reporting
+from mcs_sim.cli.run_command import run_command
 from mcs_sim.cli.select_command import select_command
+from mcs_sim.cli.strategies_command import strategies_command
 
-_COMMANDS = {
+_COMMANDS: dict[str, Callable[..., None]] = {
     "select": select_command,
+    "strategies": strategies_command,
 }
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Run the command, and exit: 0 for success, 2 for bad input, 1 for any other failure."""
+    """Run the command and exit: 0 for success, 2 for bad input, 130 for Ctrl-C, otherwise 1."""
     arguments = sys.argv[1:] if arguments is None else arguments
     if arguments == ["--version"]:
         print(f"mcs_sim {__version__}")
         return
+    name = "mcs-sim"
+    command: Callable[..., None] = run_command
+    if arguments and arguments[0] in _COMMANDS:
+        name, command, arguments = f"{name} {arguments[0]}", _COMMANDS[arguments[0]], arguments[1:]
+    elif not arguments:
+        arguments = ["--help"]
     app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-    app.command()(_COMMANDS[arguments[0]])
-    with reporting():
-        app(arguments[1:], prog_name=f"mcs-sim {arguments[0]}")
+    app.command(context_settings={"help_option_names": ["-h", "--help"]})(reporting()(command))
+    app(arguments, prog_name=name)

@@ -7,7 +7,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NoReturn
 
 from mcs_sim.errors import InputError, Notice, StrategyError, describe_fault
 from mcs_sim.report.console import printable
@@ -52,17 +52,20 @@ def reporting() -> Iterator[None]:
             warnings.showwarning = teller.warn  # type: ignore[assignment]
             yield
     except (InputError, StrategyError) as error:
-        tell("\n".join([f"Error: {describe_fault(error)}", *getattr(error, "__notes__", [])]))
-        sys.exit(2)
+        _stop(2, f"Error: {describe_fault(error)}", error)
+    except KeyboardInterrupt as error:
+        _stop(130, "Interrupted.", error)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
-    except (OSError, MemoryError) as error:
-        tell(
-            "\n".join(
-                [f"Error: {str(error) or 'Out of memory.'}", *getattr(error, "__notes__", [])]
-            )
-        )
-        sys.exit(1)
+    except MemoryError as error:
+        _stop(1, "Error: Out of memory.", error)
+    except OSError as error:
+        _stop(1, f"Error: {error}", error)
     finally:
         logger.removeHandler(teller)
+
+
+def _stop(code: int, message: str, error: BaseException) -> NoReturn:
+    tell("\n".join([message, *getattr(error, "__notes__", [])]))
+    sys.exit(code)

@@ -32,7 +32,7 @@ class Score:
 
     @cached_property
     def balance_loss(self) -> float:
-        """ℓ: the worst corner's distance to a user, over the users' mean distance to their centroid.
+        """ℓ: the worst corner's distance to a user ÷ the users' mean distance to their centroid.
 
         The numerator is at least the radius. Fewer than two distinct positions give infinity.
         """

@@ -1,0 +1,117 @@
+"""``mcs-sim SCENARIO.py``."""
+
+import shlex
+import sys
+from contextlib import ExitStack, redirect_stdout, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from mcs_sim.errors import InputError
+from mcs_sim.report.console import plain_console, printable, to_json
+
+if TYPE_CHECKING:
+    from mcs_sim.experiment.results import Results
+    from mcs_sim.experiment.scenario_file import Source
+
+
+def run_command(
+    scenario: Annotated[
+        Path, Argument(metavar="SCENARIO.py", help="A Python file that defines `scenario`.")
+    ],
+    strategies: Annotated[
+        list[str] | None,
+        Option(metavar="A,B", help="Compare these instead. Options: NAME:OPTION=VALUE."),
+    ] = None,
+    replications: Annotated[
+        int | None, Option(metavar="N", help="Random worlds for each strategy.")
+    ] = None,
+    seed: Annotated[int | None, Option(metavar="N", help="What the worlds come from.")] = None,
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="NAME=V1,V2", help="Set a parameter, or sweep it. Repeatable."),
+    ] = None,
+    jobs: Annotated[
+        int | None, Option(metavar="N", help="Processes. Default: all cores, if that is quicker.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="The result folder. Default: results/NAME/NNN.")
+    ] = None,
+    resume: Annotated[
+        bool, Option("--resume", help="Do only the runs that --out, or the latest folder, lacks.")
+    ] = False,
+    trace: Annotated[bool, Option("--trace", help="Write every event to trace.csv.")] = False,
+    json: Annotated[bool, Option("--json", help="Print the summary as JSON.")] = False,
+) -> None:
+    """Simulate a mobile crowd sensing campaign, and compare strategies on it.
+
+    \b
+    Other commands, each with its own --help:
+      select USERS   choose whom to recruit from a file of users
+      report DIR     rebuild a result folder's report, or export its figures
+      strategies     list the strategies
+    """
+    from mcs_sim.cli.progress import progress_bar
+    from mcs_sim.experiment.parameters import split_outside_brackets
+    from mcs_sim.experiment.plan import make_plan
+    from mcs_sim.experiment.results import Results
+    from mcs_sim.experiment.running import Means, fill_folder
+    from mcs_sim.experiment.scenario_file import load_file
+    from mcs_sim.experiment.store import claim_folder, numbered_folder
+
+    with ExitStack() as stack:
+        report_progress = stack.enter_context(progress_bar())
+        # What a scenario prints is no result, and must not spoil the JSON.
+        stack.enter_context(redirect_stdout(sys.stderr))
+        means = Means(jobs, scheduler, report_progress)
+        source = load_file(scenario)
+        fixed, axes = _parse_settings(source, settings or [])
+        names = strategies and [n.strip() for s in strategies for n in split_outside_brackets(s)]
+        plan = make_plan(source, fixed, axes, names or None, replications=replications, seed=seed)
+        if out is None:
+            out = numbered_folder(Path("results", source.name), latest=resume)
+            stack.callback(_remove_if_empty, out)
+        folder = stack.enter_context(claim_folder(out, resume))
+        command = shlex.join(["python", "-m", "mcs_sim", *sys.argv[1:]])
+        manifest = fill_folder(folder, plan, means, trace, replications is not None, command)
+        results = Results(manifest, out, {})
+    _print(results, json)
+
+
+def _parse_settings(
+    source: "Source", settings: list[str]
+) -> tuple[dict[str, Any], dict[str, list[Any]]]:
+    """The parameters with one value, and those with several."""
+    from mcs_sim.experiment.parameters import Parameters
+
+    parameters, values = Parameters(source.factory), {}
+    for setting in settings:
+        name, equals, text = (part.strip() for part in setting.partition("="))
+        if not equals:
+            raise InputError(f"--set {setting} has no value: write --set NAME=VALUE.")
+        if name in values:
+            raise InputError(f"--set {name} is given twice. To sweep it: --set {name}=V1,V2.")
+        values[name] = parameters.parse(name, text)
+    fixed = {name: listed[0] for name, listed in values.items() if len(listed) == 1}
+    return fixed, {name: listed for name, listed in values.items() if name not in fixed}
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
+
+
+def _print(results: "Results", json: bool) -> None:
+    from mcs_sim.report.terminal import print_comparison
+
+    if json:
+        facts = {name: results.info[name] for name in ("seed", "parameters")}
+        summary = results.summary.to_dict("records")
+        print(to_json({"folder": str(results.folder), **facts, "summary": summary}))
+    else:
+        print_comparison(results, plain_console())
+        print(printable(f"Tables and report.html are in {results.folder}"))

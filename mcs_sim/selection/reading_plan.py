@@ -9,13 +9,15 @@ import math
 import numpy as np
 from scipy.spatial import KDTree
 
-from mcs_sim.checks import Floats, Ints
+from mcs_sim.checks import Flags, Floats, Ints
 from mcs_sim.errors import InputError
+from mcs_sim.geometry.compiled import kernel
 from mcs_sim.selection.map_sites import cell_numbers
 from mcs_sim.selection.posterior import Posterior
+from mcs_sim.selection.value import per_cost
 
 # A step's cost grows with the readings that its tile already knows.
-MAX_READINGS_A_TILE = 2_000
+MAX_READINGS_A_TILE = 1_500
 
 # A reading tells next to nothing about a site farther away than this.
 SITE_MARGIN = 2.5
@@ -61,49 +63,47 @@ class ReadingPlan:
             gains[users] = posterior.gains()
         return gains
 
+    def best_alone(self) -> tuple[int, float]:
+        """The outsider who fits and gains the most, or −1, and their gain."""
+        everyone = np.arange(len(self._bids))
+        return _best(self.gains(), everyone, self._bids, self.chosen, self._room, False)[1:]
+
     def fill(self) -> list[int]:
         """Recruit the most gain per cost while anyone gains and fits, and list them in order."""
         offers = np.array([self._offer(tile) for tile in range(len(self._users))]).T.copy()
-        (worths, users, gains), recruits = offers, []
-        while (top := worths.max()) > 0:
-            tied = (worths >= top * (1 - _TIE)).nonzero()[0]
-            tile = tied[users[tied].argmin()]
-            user, changed = int(users[tile]), [tile]
+        recruits: list[int] = []
+        while True:
+            tile = _best_offer(offers)
+            user, changed = int(offers[1, tile]), [tile]
+            if user < 0:
+                return recruits
             if self._bids[user] <= self._room:
-                changed = self._toggle(user, gains[tile])
+                changed = self._toggle(user, offers[2, tile])
                 recruits.append(user)
             for tile in changed:
                 offers[:, tile] = self._offer(tile)
-        return recruits
 
-    def exchange(self, member: int) -> None:
+    def exchange(self, recruit: int) -> None:
         """Replace a recruit by the outsider of their tile who does best, if that is better."""
-        tile = self._tile_of[member]
-        users, gains = (
-            self._users[tile],
-            self._posteriors[tile].gains_without(*self._points[member]),
-        )
-        loss = gains[users.searchsorted(member)]
-        gains *= ~self.chosen[users] & (self._bids[users] <= self._room + self._bids[member])
-        if gains[best := first_best(gains)] > max(loss, 0.0) * (1 + _TIE) + _NO_GAIN:
-            self._toggle(member, loss)
-            self._toggle(users[best], gains[best])
+        tile, room = self._tile_of[recruit], self._room + self._bids[recruit]
+        users = self._users[tile]
+        gains = self._posteriors[tile].gains_without(*self._points[recruit].tolist())
+        loss = gains[users.searchsorted(recruit)]
+        _, outsider, gain = _best(gains, users, self._bids, self.chosen, room, False)
+        if outsider >= 0 and gain > loss * (1 + _TIE) + _NO_GAIN:
+            self._toggle(recruit, loss)
+            self._toggle(outsider, gain)
 
     def _offer(self, tile: int) -> tuple[float, int, float]:
-        """The gain per cost, the number and the gain of the tile's best outsider who fits."""
-        users, gains = self._users[tile], self._posteriors[tile].gains()
-        bids = self._bids[users]
-        eligible = ~self.chosen[users] & (bids <= self._room) & (gains > _NO_GAIN)
-        worths = gains * eligible / (bids + 1e-300)  # a bid of 0 beats any other
-        best = first_best(worths)
-        return worths[best], users[best], gains[best]
+        gains = self._posteriors[tile].gains()
+        return _best(gains, self._users[tile], self._bids, self.chosen, self._room, True)
 
     def _toggle(self, user: int, gain: float) -> list[int]:
         """Recruit an outsider or dismiss a recruit, and list the tiles that it changes."""
         joins = self.chosen[user] = not self.chosen[user]
         self._room -= self._bids[user] if joins else -self._bids[user]
         self.gained += gain if joins else -gain
-        point, tiles = self._points[user], [0]
+        point, tiles = self._points[user].tolist(), [0]
         if len(self._users) > 1:
             tiles = self._middles.query_ball_point(point, self._hearing, p=math.inf)
         for tile in tiles:
@@ -123,12 +123,32 @@ class ReadingPlan:
             )
 
 
-def first_best(values: Floats) -> int:
-    """The lowest index whose value ties with the greatest."""
-    return int((values >= values[values.argmax()] * (1 - _TIE)).argmax())
-
-
 def cheapest_that_fit(bids: Floats, room: float) -> Ints:
     """The largest set that fits."""
     order = bids.argsort(kind="stable")
     return order[bids[order].cumsum() <= room]
+
+
+@kernel
+def _best(
+    gains: Floats, users: Ints, bids: Floats, chosen: Flags, room: float, by_cost: bool
+) -> tuple[float, int, float]:
+    """The worth, the number and the gain of the best outsider who fits; −1 if none gains."""
+    top, best, best_gain = 0.0, -1, 0.0
+    for place in range(len(users)):
+        user, gain = users[place], gains[place]
+        worth = per_cost(gain, bids[user]) if by_cost else gain
+        if worth > top * (1 + _TIE) and gain > _NO_GAIN and bids[user] <= room and not chosen[user]:
+            top, best, best_gain = worth, user, gain
+    return top, best, best_gain
+
+
+@kernel
+def _best_offer(offers: Floats) -> int:
+    """The column with the most worth, and of those the lowest user."""
+    best = 0
+    for tile in range(1, offers.shape[1]):
+        margin = 1 - _TIE if offers[1, tile] < offers[1, best] else 1 + _TIE
+        if offers[0, tile] > offers[0, best] * margin:
+            best = tile
+    return best

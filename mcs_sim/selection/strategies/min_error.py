@@ -9,7 +9,7 @@ from mcs_sim.errors import InputError
 from mcs_sim.selection.field_model import CORRELATION_RADII, NOISE_SHARE
 from mcs_sim.selection.map_sites import cell_numbers, map_sites
 from mcs_sim.selection.problem import Problem
-from mcs_sim.selection.reading_plan import SITE_MARGIN, ReadingPlan, cheapest_that_fit, first_best
+from mcs_sim.selection.reading_plan import SITE_MARGIN, ReadingPlan, cheapest_that_fit
 
 # Each takes about 3 kB.
 MAX_CANDIDATES = 200_000
@@ -59,13 +59,13 @@ def min_error(
 
     listed = _shortlist(points, bids, problem._limit)
     plan = ReadingPlan(points[listed], bids[listed], problem._limit, (sites, weights), noise)
-    alone = plan.gains()
+    loner, alone = plan.best_alone()
     for recruit in reversed(plan.fill()):
         plan.exchange(recruit)
     plan.fill()
     # Value for money can spend on trifles what one dear reading needed.
-    if alone.max() > plan.gained * (1 + 1e-9) + 1e-12:
-        return users[listed[[first_best(alone)]]]
+    if alone > plan.gained * (1 + 1e-9) + 1e-12:
+        return users[listed[[loner]]]
     return users[listed[plan.chosen]]
 
 

@@ -18,6 +18,7 @@ BUILT_IN = (
     "max_utility",
     "max_coverage",
     "min_error",
+    "optimal",
     "proportional_share",
 )
 

@@ -5,6 +5,7 @@ need no reference counts, and each compiles for one signature only.
 """
 
 import hashlib
+import inspect
 import logging
 import os
 import tempfile
@@ -16,7 +17,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import register_jitable
+from numba.extending import lower_builtin, type_callable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,12 +38,35 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile a function that kernels call. From Python it runs uncompiled."""
-    return cast(Function, register_jitable(fastmath=False, **_OPTIONS)(function))
+    return _for_kernels(function, fastmath=False)
 
 
 def summing(function: Function) -> Function:
     """Like `inner`, but sums may be reordered so that the loop uses vector instructions."""
-    return cast(Function, register_jitable(fastmath={"reassoc", "nsz"}, **_OPTIONS)(function))
+    return _for_kernels(function, fastmath={"reassoc", "nsz"})
+
+
+def _for_kernels(function: Function, fastmath: Any) -> Function:
+    """Compile it once. `register_jitable` would do so again for each kind of caller."""
+    compiled = numba.njit(fastmath=fastmath, no_cpython_wrapper=True, **_OPTIONS)(function)
+
+    @type_callable(function)
+    def typing(context: Any) -> Any:
+        def typer(*arguments: Any) -> Any:
+            plain = tuple(map(numba.types.unliteral, arguments))
+            compiled.compile(plain)
+            return compiled.overloads[plain].signature
+
+        typer.pysig = inspect.signature(function)  # type: ignore[attr-defined]
+        return typer
+
+    @lower_builtin(function, numba.types.VarArg(numba.types.Any))
+    def lowering(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        result = compiled.overloads[signature.args]
+        context.add_linking_libs([result.library])
+        return context.call_internal(builder, result.fndesc, signature, arguments)
+
+    return function
 
 
 @cache

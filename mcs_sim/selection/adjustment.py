@@ -1,22 +1,23 @@
 """Greedy steps on utility per cost: add, or remove, whoever has the most (ν after − ν) ÷ bid.
 
-The movers sit in a tree of boxes over position, bid and change of coverage. The bounds in
-`spread` give a ceiling for a whole box, so a step opens few boxes and computes ν for the few
-movers that can still win. A stored change of coverage is a ceiling too: as the set grows gains
-only fall, and as it shrinks losses only rise.
+That ratio is a mover's *worth*. Three sieves spare computing it, at O(k), for everyone:
+`outlook` picks the front runners for many steps at once, the bounds in `spread` shortlist a few
+of those in O(1) each, and only rivals on the shortlist are compared exactly. A stored change of
+coverage is a ceiling too: as the set grows gains only fall, and as it shrinks losses only rise.
 """
 
 import math
+import sys
 from typing import NamedTuple
 
 import numpy as np
 
 from mcs_sim.checks import Flags, Floats, Ints
-from mcs_sim.geometry.box_tree import BoxTree, build_tree, fit, is_leaf, nearby_order, square_range
 from mcs_sim.geometry.compiled import inner, kernel
 from mcs_sim.geometry.cover import CoverState, marginal, marginals, toggle, toggle_all
 from mcs_sim.geometry.layout import Layout
 from mcs_sim.geometry.neighbours import Grid, gather
+from mcs_sim.selection.outlook import BID, CHANGE, CORNERED, Outlook, X, Y, drift, front_runners
 from mcs_sim.selection.spread import (
     ANCHOR_X,
     ANCHOR_Y,
@@ -38,17 +39,19 @@ from mcs_sim.selection.value import per_cost
 # Utilities this close, relatively, are equal: rounding must not break a tie.
 _TIE = 1e-12
 
-# The columns of a box: the low ends, then the high ends.
-_LEFT, _BOTTOM, _BID, _CHANGE, _RIGHT, _TOP, _HIGH_BID, _HIGH_CHANGE = range(8)
+# The number of front runners is at first this times the root of the number of movers.
+_FIELD = 12
+
+_LARGEST = sys.float_info.max
 
 
 class _Movers(NamedTuple):
     sign: float  # +1 where they would join, −1 where they would leave
-    tree: BoxTree
-    users: Ints  # by row of the tree
+    table: Floats  # one who has moved bids infinity
+    users: Ints  # by row
     stale: Flags  # by user: whether a neighbour has moved since the change was computed
     shortlist: Floats  # scratch: row, ceiling, floor
-    stack: Floats  # scratch: node, ceiling
+    near: Ints  # scratch
 
 
 def add_while_gainful(layout: Layout, bids: Floats, limit: float, members: Ints) -> Ints:
@@ -71,22 +74,29 @@ def _adjust(
         return members
     cover, spread = layout.empty_state(), spread_of(layout, members)
     amount = float(toggle_all(cover, members).sum())
-    rows = np.column_stack([spread.points[users], bids[users], sign * marginals(cover, users)])
-    order = nearby_order(_comparable(rows))
-    tree = build_tree(np.tile(rows[order], 2))
-    stale, near = np.zeros(len(bids), bool), np.empty(len(bids) + 1, np.int64)
-    movers = _Movers(sign, tree, users[order], stale, np.empty((len(users), 3)), np.empty((64, 2)))
-    room = limit - float(bids[members].sum())
-    _take_steps(cover, spread, layout.grid, movers, amount, room, near)
+    room = min(limit, _LARGEST) - float(bids[members].sum())
+    table = np.zeros((len(users), 5))
+    table[:, :BID], table[:, BID] = spread.points[users], bids[users]
+    table[:, CHANGE] = sign * marginals(cover, users)
+    for x, y, nearest, _ in spread.corners if sign > 0 else ():
+        table[:, CORNERED] += (table[:, X] - x) ** 2 + (table[:, Y] - y) ** 2 < nearest
+    stale = np.zeros(len(bids), bool)
+    scratch = np.empty((len(users), 3)), np.empty(len(bids) + 1, np.int64)
+
+    count, finished = _FIELD * math.isqrt(len(users)) + 64, False
+    while not finished:
+        rows, outlook = front_runners(table, spread.sums, amount, sign, count)
+        movers, size = _Movers(sign, table[rows], users[rows], stale, *scratch), spread.sums[COUNT]
+        finished, amount, room = _take_steps(
+            cover, spread, layout.grid, movers, outlook, amount, room
+        )
+        table[rows] = movers.table
+        if spread.sums[COUNT] == size:
+            count *= 2
+        remaining = table[:, BID] <= (room if sign > 0 else _LARGEST)
+        if np.count_nonzero(remaining) < 0.9 * len(users):
+            table, users = table[remaining], users[remaining]
     return np.flatnonzero(cover.chosen)
-
-
-def _comparable(rows: Floats) -> Floats:
-    """Scale the columns so that a unit of each moves a mover's worth about equally."""
-    scales = np.abs(rows).max(axis=0)
-    scaled = rows / np.where(scales > 0, scales, 1.0)
-    scaled[:, _BID] = np.log(scaled[:, _BID] + 1e-6) / 2
-    return scaled
 
 
 @kernel
@@ -95,72 +105,73 @@ def _take_steps(
     spread: Spread,
     grid: Grid,
     movers: _Movers,
+    outlook: Outlook,
     amount: float,
     room: float,
-    near: Ints,
-) -> None:
-    """``amount`` is what the set covers, and ``room`` what is left of the budget."""
-    items, sums = movers.tree.items, spread.sums
-    while movers.sign > 0 or (room < 0 and sums[COUNT] > 0):
+) -> tuple[bool, float, float]:
+    """Step until finished, or until a mover who is not a front runner might win.
+
+    Return which it was, with the ``amount`` now covered and the ``room`` left in the budget.
+    """
+    table, sums, sign = movers.table, spread.sums, movers.sign
+    while sign > 0 or (room < 0 and sums[COUNT] > 0):
         utility = amount * sums[DISTANCE] / sums[COUNT] / corner_gap(spread, -1, -1)
-        most = room if movers.sign > 0 else math.inf
-        listed, floor = _shortlist(cover, spread, movers, amount, utility, most)
+        listed, floor = _shortlist(cover, spread, movers, amount, utility, room)
+        if outlook.allowance < math.inf and not (
+            floor * sums[COUNT] > outlook.bar * utility
+            and drift(outlook, sums, amount, sign) <= outlook.allowance
+        ):
+            return False, amount, room
         row = _winner(spread, movers, amount, utility, listed, floor)
         if row < 0:
-            return
+            break
         user = movers.users[row]
-        amount, room = amount + items[row, _CHANGE], room - movers.sign * items[row, _BID]
+        amount, room = amount + table[row, CHANGE], room - sign * table[row, BID]
+        table[row, BID] = math.inf
         toggle(cover, user)
-        if movers.sign > 0:
+        if sign > 0:
             enter(spread, user)
         else:
             leave(spread, user)
         anchor_at_centroid(spread.packed, sums, spread.radius)
-        for place in range(gather(grid, cover.centres, user, 4.000001 * cover.radius**2, near)):
-            movers.stale[near[place]] = True
-        for axis in range(_RIGHT):
-            items[row, axis], items[row, _RIGHT + axis] = math.inf, -math.inf
-        _refit(movers.tree, row)
+        reach = 4.000001 * cover.radius * cover.radius
+        for place in range(gather(grid, cover.centres, user, reach, movers.near)):
+            movers.stale[movers.near[place]] = True
+    return True, amount, room
 
 
 @inner
 def _shortlist(
-    cover: CoverState, spread: Spread, movers: _Movers, amount: float, utility: float, most: float
+    cover: CoverState, spread: Spread, movers: _Movers, amount: float, utility: float, room: float
 ) -> tuple[int, float]:
     """List the movers who may win. Return their count, and a worth that the winner reaches."""
-    tree, stack, sign = movers.tree, movers.stack, movers.sign
-    listed, floor, height = 0, 0.0 if sign > 0 else -math.inf, 1
-    stack[0, 0], stack[0, 1] = 1, math.inf
-    while height:
-        height -= 1
-        node = int(stack[height, 0])
-        if not stack[height, 1] >= floor:
+    table, sums, sign = movers.table, spread.sums, movers.sign
+    most, floor = (room, 0.0) if sign > 0 else (_LARGEST, -math.inf)
+    share = 1 / max(sums[COUNT] + sign, 1.0)
+    x, y, total, own = sums[ANCHOR_X], sums[ANCHOR_Y], sums[DISTANCE], sign * sums[COUNT] * share
+    tilt_x, tilt_y = sign * share * sums[SLOPE_X], sign * share * sums[SLOPE_Y]
+    bend, scale = sums[CURVATURE] * share * share, share / corner_gap(spread, -1, -1)
+    listed = 0
+    for row in range(len(table)):
+        # The ceiling of `_utility_after`, but with the present corner gap.
+        dx, dy, bid = table[row, X] - x, table[row, Y] - y, table[row, BID]
+        square = dx * dx + dy * dy
+        distance = total + tilt_x * dx + tilt_y * dy + bend * square + own * math.sqrt(square)
+        high = scale * max(amount + table[row, CHANGE], 0.0) * max(distance, 0.0)
+        hopeless = high - utility + 4 * _TIE * (high + utility) < floor * bid
+        if (hopeless and not table[row, CORNERED]) or bid > most:
             continue
-        if not is_leaf(tree, node):
-            left = _ceiling(spread, tree.boxes, 2 * node, sign, amount, utility, most)
-            right = _ceiling(spread, tree.boxes, 2 * node + 1, sign, amount, utility, most)
-            last = int(left > right)  # the more promising child goes on top
-            stack[height + last, 0], stack[height + last, 1] = 2 * node, left
-            stack[height + 1 - last, 0], stack[height + 1 - last, 1] = 2 * node + 1, right
-            height += 2
-            continue
-        for row in range(tree.ranges[node, 0], tree.ranges[node, 1]):
-            if not _ceiling(spread, tree.items, row, sign, amount, utility, most) >= floor:
-                continue
-            user = movers.users[row]
-            if movers.stale[user]:
-                movers.stale[user] = False
-                change = sign * marginal(cover, user)
-                tree.items[row, _CHANGE] = tree.items[row, _HIGH_CHANGE] = change
-                _refit(tree, row)
-            after = amount + tree.items[row, _CHANGE]
-            low, high = _utility_after(spread, user, sign, after, False)
-            slack, bid = 2 * _TIE * max(utility, high), tree.items[row, _BID]
-            low, high = per_cost(low - utility - slack, bid), per_cost(high - utility + slack, bid)
-            if high >= floor:
-                entry = movers.shortlist[listed]
-                entry[0], entry[1], entry[2] = row, high, low
-                listed, floor = listed + 1, max(floor, low)
+
+        user = movers.users[row]
+        if movers.stale[user]:
+            movers.stale[user], table[row, CHANGE] = False, sign * marginal(cover, user)
+        low, high = _utility_after(spread, user, sign, amount + table[row, CHANGE], False)
+        slack = 2 * _TIE * max(utility, high)
+        low, high = per_cost(low - utility - slack, bid), per_cost(high - utility + slack, bid)
+        if high >= floor:
+            entry = movers.shortlist[listed]
+            entry[0], entry[1], entry[2] = row, high, low
+            listed, floor = listed + 1, max(floor, low)
     return listed, floor
 
 
@@ -169,7 +180,7 @@ def _winner(
     spread: Spread, movers: _Movers, amount: float, utility: float, listed: int, floor: float
 ) -> int:
     """The best row by worth, then by coverage per cost, then by index; −1 if nobody gains."""
-    items, shortlist = movers.tree.items, movers.shortlist
+    table, shortlist = movers.table, movers.shortlist
     rivals = 0
     for place in range(listed):
         rivals += shortlist[place, 1] >= floor
@@ -178,7 +189,7 @@ def _winner(
         row, ceiling, worth = int(shortlist[place, 0]), shortlist[place, 1], shortlist[place, 2]
         if ceiling < floor:
             continue
-        user, bid, change = movers.users[row], items[row, _BID], items[row, _CHANGE]
+        user, bid, change = movers.users[row], table[row, BID], table[row, CHANGE]
         slack = 0.0
         if worth != ceiling and (rivals > 1 or (movers.sign > 0 and worth <= 0)):
             after = _utility_after(spread, user, movers.sign, amount + change, True)[0]
@@ -218,42 +229,3 @@ def _utility_after(
     gap = corner_gap(spread, user if sign > 0 else -1, -1 if sign > 0 else user)
     scale = max(amount, 0.0) / count / gap
     return scale * (low + own), scale * (high + own)
-
-
-@inner
-def _ceiling(
-    spread: Spread, boxes: Floats, row: int, sign: float, amount: float, utility: float, most: float
-) -> float:
-    """A worth that no mover in the box exceeds; NaN if it has none who bids at most ``most``."""
-    if boxes[row, _BID] > min(most, boxes[row, _HIGH_BID]):
-        return math.nan
-    sums, corners = spread.sums, spread.corners
-    x, y, count = sums[ANCHOR_X], sums[ANCHOR_Y], max(sums[COUNT] + sign, 1.0)
-    near, far = square_range(boxes, row, x, y)
-    slope_x, slope_y = sign * sums[SLOPE_X], sign * sums[SLOPE_Y]
-    tilt = slope_x * (boxes[row, _RIGHT if slope_x > 0 else _LEFT] - x)
-    tilt += slope_y * (boxes[row, _TOP if slope_y > 0 else _BOTTOM] - y)
-    own = sign * math.sqrt(far if sign > 0 else near) * sums[COUNT]
-    distance = sums[DISTANCE] + (tilt + own + sums[CURVATURE] * far / count) / count
-
-    gap = spread.radius * spread.radius
-    for corner in range(len(corners)):
-        least = corners[corner, 2]
-        if sign > 0 and least > gap:
-            least = min(least, square_range(boxes, row, corners[corner, 0], corners[corner, 1])[0])
-        gap = max(gap, least)
-
-    covered = max(amount + boxes[row, _HIGH_CHANGE], 0.0)
-    after = covered * max(distance, 0.0) / count / math.sqrt(gap)
-    rise = after - utility + 4 * _TIE * max(utility, after)
-    return per_cost(rise, boxes[row, _BID if rise > 0 else _HIGH_BID])
-
-
-@inner
-def _refit(tree: BoxTree, row: int) -> None:
-    node = 1
-    while not is_leaf(tree, node):
-        node = 2 * node + (row >= tree.ranges[2 * node, 1])
-    while node:
-        fit(tree, node)
-        node //= 2

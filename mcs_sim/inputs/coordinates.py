@@ -37,7 +37,8 @@ class Coordinates:
     name: str
     values: Floats
     kind: Kind
-    labels: tuple[str, ...]  # the two columns, the one that holds both, or none for a geometry
+    labels: tuple[str, ...]  # the two columns, or the one that holds both numbers
+    north_first: bool  # within that one column, where ``values`` has them the other way round
     row_noun: str
     row_numbers: Ints
 
@@ -49,7 +50,7 @@ class Coordinates:
         """The bounding rectangle, widened on each side."""
         points, crs = self.values, None
         if (degrees := self._degrees_without_region(margin)) is not None:
-            far = self.outliers(degrees, on_map=True)
+            far, _ = _outliers(degrees, on_map=True)
             blame = f"check {places(self.row_noun, self.row_numbers[far])}, or " if len(far) else ""
             remedy = f"To narrow them, {blame}give --region."
             crs = projection.local_crs(degrees, f"{self.name}: the users are spread", remedy)
@@ -59,27 +60,28 @@ class Coordinates:
             raise InputError(f"{self.name}: the users span no area, so the margin must be above 0.")
         return Region(shapely.box(*low, *high), crs=crs)
 
-    @staticmethod
-    def outliers(points: Floats, *, on_map: bool) -> Ints:
-        """Those several times as far from the middle as nine in ten of the points are."""
-        if on_map:
-            distances = projection.distances_from(projection.typical_place(points), points)
-        else:
-            distances = np.hypot(*(points - np.median(points, axis=0)).T)
-        usual = np.quantile(distances, 0.9, method="lower")
-        far = max(4 * usual, _NEAR_METRES / 2) if on_map else 6 * usual or np.inf
-        return np.flatnonzero(distances > far)
+    def warn_of_outliers(self) -> None:
+        """Name the rows that lie far from the rest."""
+        on_map = self.kind is Kind.DEGREES
+        far, distances = _outliers(self.values, on_map=on_map)
+        if len(far):
+            most = f"{distances.max() / 1000:,.0f} km" if on_map else f"{distances.max():.3g}"
+            notice(
+                f"{self.name}: far from the other users, up to {most} from their middle: "
+                f"{places(self.row_noun, self.row_numbers[far])}. Check the coordinates; "
+                "they are kept as they are."
+            )
 
     def flags(self, *, swapped: bool = False) -> str:
         """The flags that read the pairs as longitude and latitude, or the other way round."""
         labels = [shlex.quote(label) for label in self.labels]
         if len(labels) == 1:
-            return f"--{'lat' if swapped else 'lon'} {labels[0]}"
+            return f"--{'lat' if swapped != self.north_first else 'lon'} {labels[0]}"
         return "--lon {} --lat {}".format(*(labels[::-1] if swapped else labels))
 
     def swapped_error(self, evidence: str) -> InputError:
         """The error for latitudes that stand where longitudes should."""
-        fix = f"Give {self.flags(swapped=True)}." if self.labels else "Give --lat geometry."
+        fix = f"Give {self.flags(swapped=True)}."
         return InputError(f"{self.name}: longitude and latitude look swapped: {evidence}. {fix}")
 
     def _on_plane(self, region: Region) -> Floats:
@@ -204,6 +206,18 @@ class Coordinates:
             f"is at longitude {longitude:.4f}, latitude {latitude:.4f}. Check --region, the "
             "signs of the coordinates, and --crs."
         )
+
+
+def _outliers(points: Floats, *, on_map: bool) -> tuple[Ints, Floats]:
+    """Those several times as far from the middle as nine in ten are, and how far."""
+    if on_map:
+        distances = projection.distances_from(projection.typical_place(points), points)
+    else:
+        distances = np.hypot(*(points - np.median(points, axis=0)).T)
+    usual = np.quantile(distances, 0.9, method="lower")
+    limit = max(4 * usual, _NEAR_METRES / 2) if on_map else 5 * usual or np.inf
+    far = np.flatnonzero(distances > limit)
+    return far[np.argsort(-distances[far], kind="stable")], distances[far]
 
 
 def _project(degrees: Floats, region: Region) -> Floats:

@@ -83,6 +83,14 @@ def transform(points: Floats, source: Any, target: Any) -> Floats:
     return np.column_stack(_transformer(source, target).transform(*map(np.array, points.T)))
 
 
+def unproject(points: Floats, crs: str) -> Floats:
+    """The longitudes and latitudes that were projected to these points, to nine decimals."""
+    degrees = transform(points, crs, DEGREES)
+    # The inverse projection is a series, good to a millimetre; one step corrects it.
+    echo = transform(transform(degrees, DEGREES, crs), crs, DEGREES)
+    return (degrees - ((echo - degrees + 180) % 360 - 180)).round(9)
+
+
 def to_degrees(name: str, points: Floats, crs: Any) -> Floats:
     """Longitudes and latitudes. Refuses points that are far from where ``crs`` is used."""
     degrees = transform(points, crs, DEGREES)

@@ -12,6 +12,7 @@ from mcs_sim.errors import InputError
 from mcs_sim.geometry.region import MAX_VERTICES, Region
 from mcs_sim.inputs import projection
 from mcs_sim.inputs.geojson import is_json, json_shapes
+from mcs_sim.inputs.gis import gis_shapes, too_many_vertices
 from mcs_sim.inputs.projection import DEGREES, PLANE
 from mcs_sim.inputs.source import Source, load
 from mcs_sim.inputs.text import Text, decode
@@ -84,6 +85,9 @@ def _read(source: Any, layer: str | None) -> _Outlines:
 def _from_file(source: Source, layer: str | None) -> _Outlines:
     if source.kind == "workbook":
         raise InputError(f"{source.name} is a spreadsheet. Give the region as GeoJSON or WKT.")
+    if source.kind == "gis":
+        name, shapes, crs = gis_shapes(source, layer)
+        return _Outlines(source.name, f"layer {name!r}", shapes, crs, from_map=True)
     return _from_text(decode(source, None))
 
 
@@ -119,10 +123,7 @@ def _refuse_many_vertices(text: Text, vertex: re.Pattern[str]) -> None:
     for chunk in text.chunks():
         count += len(vertex.findall(chunk))
         if count > MAX_VERTICES:
-            raise InputError(
-                f"{text.name} is past the limit of {MAX_VERTICES:,} vertices. "
-                "Simplify its boundary."
-            )
+            raise too_many_vertices(text.name)
 
 
 def _box(name: str, bounds: Any) -> _Outlines:

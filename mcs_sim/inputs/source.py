@@ -29,7 +29,7 @@ _WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _SHAPEFILE = b"\x00\x00\x27\x0a"
 _GEOPACKAGE = b"SQLite format 3"
-_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _DATA_SUFFIXES = (".shp", ".gpkg", ".geojson", ".csv", ".tsv", ".xlsx", ".xls", ".ods", ".wkt")
 _UNREADABLE = {
     b"%PDF": "a PDF",
@@ -81,18 +81,23 @@ def check_size(name: str, size: int, state: str = "") -> None:
         )
 
 
+def expanded(location: Any) -> Path:
+    """The path with a leading ~ written out."""
+    return Path(os.path.expanduser(location))  # noqa: PTH111 - Path's raises on "~$book.xlsx"
+
+
 def _find(location: Any) -> Path:
     if not isinstance(location, str | os.PathLike):
         raise InputError(f"Give the path of a file, not a {type(location).__name__}.")
     if "://" in str(location):
         raise InputError(f"{location} is an address: download the file, and give its path.")
-    path = Path(os.path.expanduser(location))  # noqa: PTH111 - Path's raises on "~$book.xlsx"
+    path = expanded(location)
     if os.path.isdir(path):  # noqa: PTH112 - Path's raises on a name that is too long
         inside = [*path.glob("stops.txt"), *path.glob("*.shp")]
         if len(inside) != 1:
             raise InputError(f"{path} is a folder: name the file in it.")
         return inside[0]
-    if path.suffix.lower() in _SHAPEFILE_PARTS[1:] and path.with_suffix(".shp").exists():
+    if path.suffix.lower() in SHAPEFILE_PARTS[1:] and path.with_suffix(".shp").exists():
         return path.with_suffix(".shp")
     return path
 
@@ -102,7 +107,7 @@ def _identify(name: str, data: bytes, part: str | None, flag: str, depth: int = 
         raise InputError(f"{name} is archives within archives: unpack it first.")
     for magic, opener in _STREAMS.items():
         if data.startswith(magic):
-            with _unpacking(name):
+            with unpacking(name):
                 # Measured first, so that a file past the limit never fills the memory.
                 size = sum(map(len, _chunks(name, opener(io.BytesIO(data)), " once unpacked")))
                 data = opener(io.BytesIO(data)).read(size)
@@ -122,7 +127,7 @@ def _identify(name: str, data: bytes, part: str | None, flag: str, depth: int = 
 def _from_zip(
     name: str, file: Any, path: Path | None, part: str | None, flag: str, depth: int = 0
 ) -> Source:
-    with _unpacking(name), zipfile.ZipFile(file) as archive:
+    with unpacking(name), zipfile.ZipFile(file) as archive:
         sizes = {entry.filename: entry.file_size for entry in archive.infolist()}
         if _WORKBOOK_MEMBERS & sizes.keys():
             check_size(name, max(file.seek(0, os.SEEK_END), sum(sizes.values())), " once unpacked")
@@ -169,7 +174,8 @@ def _chunks(name: str, stream: Any, state: str = "") -> Iterator[bytes]:
 
 
 @contextmanager
-def _unpacking(name: str) -> Iterator[None]:
+def unpacking(name: str) -> Iterator[None]:
+    """Turn the faults of a damaged archive into one message."""
     try:
         yield
     except (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as why:

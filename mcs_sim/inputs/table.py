@@ -1,5 +1,6 @@
 """Rows of cells under a header, whatever kind of file they came from."""
 
+import json
 import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -8,7 +9,10 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
+from mcs_sim.errors import InputError, unknown_name
 from mcs_sim.files import from_cell
+from mcs_sim.inputs.vocabulary import without_units, words
+from mcs_sim.inputs.wording import listed
 
 # A row's number in its file, and its cells: text, or the values of a file that has types.
 Row = tuple[int, Sequence[Any]]
@@ -55,6 +59,29 @@ class Table:
         label = self.label(column)
         return f"column {label!r}" if label == self.header[column] else f"column {label}"
 
+    def find(self, wanted: str | int, flag: str) -> int:
+        """The column with this name, in any case, or else with this number, counted from 1."""
+        text = " ".join(str(wanted).split())
+        for form in () if isinstance(wanted, int) else (str, str.casefold, words, without_units):
+            found = [n for n, name in enumerate(self.header) if name and form(name) == form(text)]
+            if len(found) == 1:
+                return found[0]
+            if found:
+                raise InputError(
+                    f"{self.name}: {flag} {text} could be any of the columns "
+                    f"{listed([n + 1 for n in found])}. Give its number."
+                )
+        if text.isdecimal() and 1 <= int(text) <= len(self.header):
+            return int(text) - 1
+        if self.has_header and not text.isdecimal():
+            error = unknown_name("column", text, filter(None, self.header))
+            raise InputError(f"{self.name}, {flag}: {error}")
+        lack = "" if self.has_header else "no header, and "
+        raise InputError(
+            f"{self.name} has {lack}{len(self.header)} columns: give {flag} a number from 1 to "
+            f"{len(self.header)}, not {text!r}."
+        )
+
     def records(self, numbers: Iterable[int]) -> list[list[Any]]:
         """The cells of the rows with these numbers, in that order, one for each column."""
         wanted: dict[int, list[Any]] = {int(number): [] for number in numbers}
@@ -63,6 +90,12 @@ class Table:
             if number in wanted:
                 wanted[number] = [*cells[:width], *[None] * (width - len(cells))]
         return list(wanted.values())
+
+
+def mostly(cells: list[Any], test: Callable[[Any], Any]) -> bool:
+    """Whether at least half of the cells pass, judged by some fifty of them."""
+    spread = cells[:: len(cells) // 50 + 1]
+    return 2 * sum(bool(test(cell)) for cell in spread) >= max(len(spread), 1)
 
 
 def as_text(cell: Any) -> str:
@@ -77,4 +110,6 @@ def as_text(cell: Any) -> str:
         return ""
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e21:
         return str(int(cell))
+    if isinstance(cell, dict | list):
+        return json.dumps(cell, ensure_ascii=False, default=str)
     return str(cell)

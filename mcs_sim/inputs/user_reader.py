@@ -1,23 +1,183 @@
-"""Users from a file."""
+"""Users from a file or a DataFrame."""
 
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from mcs_sim.checks import Floats, Ints
+from mcs_sim.errors import InputError
+from mcs_sim.inputs import projection
 from mcs_sim.inputs.coordinates import Coordinates, Kind
-from mcs_sim.inputs.geojson import json_table
+from mcs_sim.inputs.delimited import delimited_table
+from mcs_sim.inputs.frame import frame_table
+from mcs_sim.inputs.geojson import is_json, json_table
+from mcs_sim.inputs.gis import gis_table
+from mcs_sim.inputs.other_columns import choose_cost, choose_time, id_candidates
+from mcs_sim.inputs.position_columns import Position, choose_position
+from mcs_sim.inputs.position_values import interpret, read_points
+from mcs_sim.inputs.repeats import one_row_each, read_ids
 from mcs_sim.inputs.source import load
-from mcs_sim.inputs.table import as_text
+from mcs_sim.inputs.table import Table
 from mcs_sim.inputs.text import decode
 from mcs_sim.inputs.users import Users
+from mcs_sim.inputs.values import Values
+from mcs_sim.inputs.wording import counted, inform, notice, places
+from mcs_sim.inputs.workbook import workbook_table
+
+Column = str | int | None
 
 
-def read_users(source: Any, *, cost: str = "cost", id: str = "id") -> Users:
-    """Read users from a GeoJSON file of points in longitude and latitude."""
-    table = json_table(decode(load(source, None, "--sheet"), None))
-    numbers, rows = zip(*table.rows(), strict=True)
-    columns = dict(zip(table.header, zip(*rows, strict=True), strict=True))
-    values = np.array(columns["geometry"], dtype=float)
-    places = Coordinates(table.name, values, Kind.DEGREES, (), "feature", np.array(numbers))
-    ids = np.array([as_text(cell) for cell in columns.get(id, numbers)], dtype=object)
-    return Users(places, ids, np.array(columns[cost], float) if cost in columns else None, None)
+class Roster(NamedTuple):
+    """Users, and the way back to their rows in the table."""
+
+    users: Users
+    table: Table
+    row_numbers: Ints
+    position: Position
+    points: Floats  # in the system of the file
+    id_column: int | None
+    cost_column: int | None
+
+
+def read_users(
+    source: Any,
+    *,
+    lon: Column = None,
+    lat: Column = None,
+    x: Column = None,
+    y: Column = None,
+    cost: Column = None,
+    id: Column = None,
+    time: Column = None,
+    weight: Column = None,
+    crs: Any = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    skip_bad_rows: bool = False,
+) -> Users:
+    """Read users. A column is given by name or by number from 1; most are found unasked.
+
+    Args:
+        source: A DataFrame, or the path of delimited text, a spreadsheet, GeoJSON, a Shapefile
+            or a GeoPackage, which may be packed.
+        lon: The column of longitudes. Alone, it may name cells of "longitude, latitude".
+        lat: The column of latitudes. Alone, it may name cells of "latitude, longitude".
+        x: The column of planar or projected x.
+        y: The column of planar or projected y.
+        cost: The column of costs, or ``"none"``.
+        id: The column of ids, or ``"none"``. Rows that share an id are one user.
+        time: The column that says which of a user's rows is the latest, or ``"none"``.
+        weight: A column to read as `Users.weights`.
+        crs: The system of coordinates whose file declares none, such as ``"EPSG:25832"``,
+            or ``"plane"`` if they are not on a map.
+        sheet: The sheet, layer, or file in a zip archive, if there are several.
+        encoding: The encoding of text that has no byte-order mark.
+        decimal: The decimal mark, ``"."`` or ``","``, for numbers such as 1,234.
+        skip_bad_rows: Leave out bad rows with a `Notice`, in place of refusing the file.
+
+    Raises:
+        InputError: The source cannot be read, is ambiguous, has bad rows, or is past a limit.
+    """
+    table = open_table(source, sheet, encoding)
+    position = choose_position(table, lon, lat, x, y)
+    return read_roster(table, position, cost, id, time, weight, crs, decimal, skip_bad_rows).users
+
+
+def open_table(source: Any, sheet: str | int | None, encoding: str | None) -> Table:
+    """The table in a DataFrame or a file of any kind. It has at least one row."""
+    part = None if sheet is None else str(sheet)
+    if hasattr(source, "iloc") and hasattr(source, "columns"):
+        table = frame_table(source)
+    elif (file := load(source, part, "--sheet")).kind == "workbook":
+        table = workbook_table(file, part)
+    elif file.kind == "gis":
+        table = gis_table(file, part)
+    else:
+        text = decode(file, encoding)
+        table = json_table(text) if is_json(text) else delimited_table(text)
+    if not table.sample:
+        raise InputError(f"{table.name} holds no users: it has no rows of data.")
+    return table
+
+
+def read_roster(
+    table: Table,
+    position: Position,
+    cost: Column,
+    id: Column,
+    time: Column,
+    weight: Column,
+    crs: Any,
+    decimal: str | None,
+    skip_bad_rows: bool,
+) -> Roster:
+    """The users in a table. The arguments are those of `read_users`."""
+    if decimal not in (None, ".", ","):
+        raise InputError(f"--decimal is '.' or ',', not {decimal!r}.")
+    weight_column = None if weight is None else table.find(weight, "--weight")
+    taken = {*position.columns, weight_column, table.geometry}
+    cost_column = choose_cost(table, cost, taken)
+    time_columns = choose_time(table, time, taken | {cost_column})
+    taken |= {cost_column, *time_columns}
+    candidates = id_candidates(table, id, taken, timed=bool(time_columns))
+    time_columns = time_columns if any(found.may_repeat for found in candidates) else ()
+    wanted = {*position.columns, weight_column, cost_column, *time_columns}
+    wanted |= {found.column for found in candidates}
+    values = Values(table, [column for column in wanted if column is not None], decimal)
+
+    given = projection.named_crs(crs)
+    points = read_points(values, position, given)
+    coordinates, unit = interpret(values, position, points, given)
+    evidence = position.split([values.cells[column][:1000] for column in position.columns])
+    costs, weights = (
+        None if column is None else values.amounts(column, [*evidence[0], *evidence[1]])
+        for column in (cost_column, weight_column)
+    )
+    if skip_bad_rows:
+        _flag_placeholders(values, coordinates, position)
+    placed = np.isfinite(points[:, 0]) | np.isfinite(points[:, 1])
+    rows = np.flatnonzero(values.good_rows(placed, skip_bad_rows))
+    id_column, ids = read_ids(values, rows, candidates)
+    if id_column is not None:
+        latest = one_row_each(values, rows, ids, id_column, time_columns)
+        rows, ids = rows[latest], ids[latest]
+
+    numbers = values.row_numbers[rows]
+    coordinates = replace(coordinates, values=coordinates.values[rows], row_numbers=numbers)
+    roles = {"id": id_column, "cost": cost_column, "weight": weight_column}
+    _describe(table, position, unit, roles, len(rows))
+    coordinates.warn_of_outliers()
+    costs, weights = (None if amounts is None else amounts[rows] for amounts in (costs, weights))
+    users = Users(coordinates, ids, costs, weights)
+    return Roster(users, table, numbers, position, points[rows], id_column, cost_column)
+
+
+def _flag_placeholders(values: Values, coordinates: Coordinates, position: Position) -> None:
+    """Devices write (0, 0) for "no fix". It is a place only if other users are near it."""
+    sizes = np.abs(coordinates.values).max(axis=1)
+    others = sizes[sizes > 0]
+    precise = coordinates.kind is not Kind.PLANE and (others % 1).any()
+    if precise and (coordinates.kind is Kind.DEGREES or np.quantile(others, 0.01) > 10):
+        values.flag(
+            (sizes == 0) & (np.median(others) > 1), position.columns[0], "stands for no fix"
+        )
+
+
+def _describe(
+    table: Table, position: Position, unit: str, roles: dict[str, int | None], count: int
+) -> None:
+    where = " and ".join(map(table.title, position.columns))
+    where = "the geometry" if position.columns == (table.geometry,) else where
+    used = [f"{role} from {table.title(c)}" for role, c in roles.items() if c is not None]
+    if roles["id"] is None:
+        used.append("ids count the rows from 1")
+    header = "" if table.has_header else ", no header"
+    inform(
+        f"{table.name}: {counted(count, 'user')} ({table.form}{header}). "
+        f"Position from {where}, in {unit}; {'; '.join(used)}."
+    )
+    if table.asides:
+        tell = inform if table.has_header else notice
+        tell(f"{table.name}: passed over {places(table.row_noun, table.asides)}, above the data.")

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from mcs_sim.inputs.region_reader import read_region
     from mcs_sim.inputs.user_reader import read_users
     from mcs_sim.inputs.users import Users
+    from mcs_sim.report.page import write_report
     from mcs_sim.selection.problem import Problem
     from mcs_sim.selection.scores import Score, evaluate
     from mcs_sim.selection.strategy import Selection, Strategy, select
@@ -37,6 +38,7 @@ _HOMES = {
     "inputs.region_reader": ["read_region"],
     "inputs.user_reader": ["read_users"],
     "inputs.users": ["Users"],
+    "report.page": ["write_report"],
     "selection.problem": ["Problem"],
     "selection.scores": ["Score", "evaluate"],
     "selection.strategy": ["Selection", "Strategy", "select"],
@@ -67,6 +69,7 @@ __all__ = [
     "read_users",
     "run",
     "select",
+    "write_report",
 ]
 
 

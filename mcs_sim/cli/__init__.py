@@ -10,12 +10,14 @@ import typer
 
 from mcs_sim import __version__
 from mcs_sim.cli.messages import reporting
+from mcs_sim.cli.report_command import report_command
 from mcs_sim.cli.run_command import run_command
 from mcs_sim.cli.select_command import select_command
 from mcs_sim.cli.strategies_command import strategies_command
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     "select": select_command,
+    "report": report_command,
     "strategies": strategies_command,
 }
 

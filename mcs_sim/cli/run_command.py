@@ -62,6 +62,7 @@ def run_command(
     from mcs_sim.experiment.running import Means, fill_folder
     from mcs_sim.experiment.scenario_file import load_file
     from mcs_sim.experiment.store import claim_folder, numbered_folder
+    from mcs_sim.report.page import write_report
 
     with ExitStack() as stack:
         report_progress = stack.enter_context(progress_bar())
@@ -79,6 +80,7 @@ def run_command(
         command = shlex.join(["python", "-m", "mcs_sim", *sys.argv[1:]])
         manifest = fill_folder(folder, plan, means, trace, replications is not None, command)
         results = Results(manifest, out, {})
+        write_report(results)
     _print(results, json)
 
 

@@ -1,0 +1,219 @@
+// Drawing the Curves and Scatter of charts.py as SVG, at the width that the page has for them.
+
+function axisTitle({ label, unit }) {
+  return unit ? `${label} (${unit})` : label;
+}
+
+function chartCard(axis, title = capitalised(axis.label), about = null) {
+  about ??= [axis.unit, axis.better && `${axis.better} is better`].filter(Boolean).join(" · ");
+  const caption = html("figcaption", {}, title, html("small", {}, about));
+  return html("figure", { class: "card chart" }, caption);
+}
+
+// Draws the axes into a card. `xTicks` is given the room in pixels.
+function plotIn(card, xAxis, xRange, xTicks, yRange) {
+  const width = card.clientWidth - 24;
+  const height = Math.round(Math.min(Math.max(width * 0.62, 190), 330));
+  const yTicks = roundTicks(yRange, height / 50);
+  const left = 12 + Math.ceil(Math.max(...yTicks.map((tick) => textWidth(tick.label))));
+  const [right, top, bottom] = [width - 10, 10, height - 38];
+  const x = scale(xRange, left, right, xAxis.logarithmic);
+  const y = scale(yRange, bottom, top);
+  const label = card.firstChild.firstChild.textContent;
+  const root = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": label });
+  const text = (words, at, down, anchor) =>
+    svg("text", { x: at, y: down, "text-anchor": anchor }, words);
+  for (const { value, label } of yTicks) {
+    root.append(svg("path", { class: "grid", d: `M${left} ${y(value)}H${right}` }));
+    root.append(text(label, left - 6, y(value) + 4, "end"));
+  }
+  let baseline = `M${left} ${bottom}H${right}`;
+  for (const { value, label } of spacedTicks(xTicks(right - left), x)) {
+    baseline += `M${x(value)} ${bottom}v4`;
+    const at = Math.min(x(value), width - textWidth(label) / 2);
+    root.append(text(label, at, bottom + 16, "middle"));
+  }
+  root.append(svg("path", { d: baseline, stroke: "#b9bcc2" }));
+  const better = xAxis.better ? `, ${xAxis.better} is better` : "";
+  root.append(text(axisTitle(xAxis) + better, (left + right) / 2, height - 5, "middle"));
+  // A nested svg clips what runs off the chart.
+  const area = svg("svg", { width, height: bottom });
+  root.append(area);
+  card.append(root);
+  return { root, area, x, y, left, right, top, bottom };
+}
+
+function seriesIn(plot, strategy) {
+  const style = styles.get(strategy);
+  const group = svg("g", { class: "series", "data-strategy": style.number });
+  plot.area.append(group);
+  const add = (attributes) => group.append(svg("path", attributes));
+  return {
+    group,
+    band: (d) => add({ d, fill: style.colour, "fill-opacity": 0.15 }),
+    bar: (d) => add({ d, fill: "none", stroke: style.colour, "stroke-width": 1.3 }),
+    line(d) {
+      const dashes = style.dashes.map((length) => 2 * length).join(" ") || "none";
+      const stroke = { stroke: style.colour, "stroke-width": 1.8, "stroke-dasharray": dashes };
+      add({ d, fill: "none", "stroke-linejoin": "round", ...stroke });
+    },
+    mark(x, y, size) {
+      const transform = `translate(${x} ${y}) scale(${size})`;
+      add({ d: style.outline, transform, fill: style.colour, stroke: "#fff", "stroke-width": 0.7 });
+    },
+  };
+}
+
+// The unbroken stretches of the stops that pass a test.
+function stretches(stops, passes) {
+  const found = [[]];
+  for (const stop of stops) passes(stop) ? found.at(-1).push(stop) : found.push([]);
+  return found.filter((stretch) => stretch.length);
+}
+
+function xLayout({ x, x_axis: axis }, swept) {
+  if (axis.categories.length) {
+    const ticks = (room) =>
+      axis.categories.map((name, value) => {
+        return { value, label: shortened(name, Math.max(room / x.length - 6, 50)) };
+      });
+    return [[-0.5, x.length - 0.5], ticks];
+  }
+  const own = () => x.map((value) => ({ value, label: tickLabel(value) }));
+  if (axis.logarithmic) return [padded(extent(x.map(Math.log)), 0.04).map(Math.exp), own];
+  const range = padded(extent(x), 0.04);
+  return [range, swept && x.length <= 8 ? own : (room) => roundTicks(range, room / 55)];
+}
+
+// `chosen` is given for a sweep: the index of the chosen point, or -1.
+function drawCurves(card, chart, chosen = null) {
+  const series = [...styles.keys()].filter((name) => Object.hasOwn(chart.spans, name));
+  const spans = Object.values(chart.spans).flat();
+  if (spans.every((span) => span[0] === null)) {
+    card.append(html("p", { class: "note" }, "No run has a value."));
+    return;
+  }
+  const yRange = padded(rangeOfSpans(spans), 0.05);
+  const plot = plotIn(card, chart.x_axis, ...xLayout(chart, chosen !== null), yRange);
+  const { x, y } = plot;
+  const guide = (d) => plot.area.append(svg("path", { class: "guide", d }));
+  if (chosen !== null && chosen >= 0) guide(`M${x(chart.x[chosen])} ${plot.top}V${plot.bottom}`);
+  if (chart.diagonal) {
+    guide(`M${x(0)} ${y(0)}L${x(100)} ${y(100)}`);
+    plot.area.append(svg("text", { x: x(55), y: y(60), "text-anchor": "end" }, chart.diagonal));
+  }
+  const joined = !chart.x_axis.categories.length;
+  const apart = joined ? 0 : Math.min((0.7 * (x(1) - x(0))) / series.length, 12);
+  series.forEach((strategy, order) => {
+    const shift = apart * (order - (series.length - 1) / 2);
+    const stops = chart.spans[strategy].map(([mean, low, high], index) => {
+      return { at: x(chart.x[index]) + shift, mean, low, high, index };
+    });
+    drawSeries(seriesIn(plot, strategy), stops, y, joined, order);
+  });
+  addTip(card, plot, (pointerX) => curvesTip(chart, series, x, pointerX));
+}
+
+function drawSeries(pen, stops, y, joined, order) {
+  const through = (stretch, end) => stretch.map((stop) => `${stop.at} ${y(stop[end])}`).join("L");
+  for (const stretch of stretches(stops, (stop) => stop.low !== null)) {
+    if (joined && stretch.length > 1) {
+      pen.band(`M${through(stretch, "high")}L${through([...stretch].reverse(), "low")}z`);
+    } else {
+      pen.bar(stretch.map((stop) => `M${stop.at} ${y(stop.low)}V${y(stop.high)}`).join(""));
+    }
+  }
+  const every = joined ? Math.ceil(stops.length / 8) : 1;
+  for (const stretch of stretches(stops, (stop) => stop.mean !== null)) {
+    if (joined) pen.line(`M${through(stretch, "mean")}`);
+    for (const { at, mean, index } of stretch) {
+      if (stretch.length === 1 || index % every === order % every) pen.mark(at, y(mean), 0.9);
+    }
+  }
+}
+
+function curvesTip(chart, series, x, pointerX) {
+  const distances = chart.x.map((value) => Math.abs(x(value) - pointerX));
+  const index = distances.indexOf(Math.min(...distances));
+  const rows = series.map((name) => [name, chart.spans[name][index]]);
+  const known = rows.filter(([, span]) => span[0] !== null).sort((a, b) => b[1][0] - a[1][0]);
+  const place = chart.x_axis.categories[index] ?? tickLabel(+chart.x[index].toPrecision(4));
+  const cells = known.flatMap(([name, span]) => {
+    return [nameOf(name), html("span", {}, formatSpan(span, known[0][1][0]))];
+  });
+  return [html("strong", {}, `${axisTitle(chart.x_axis)}: ${place}`), ...cells];
+}
+
+function addTip(card, plot, contentAt) {
+  const tip = card.appendChild(html("div", { class: "tip" }));
+  plot.root.onpointermove = plot.root.onpointerdown = (event) => {
+    const box = plot.root.getBoundingClientRect();
+    const pointerX = event.clientX - box.left;
+    tip.replaceChildren(...contentAt(pointerX, event.clientY - box.top));
+    tip.style.cssText = pointerX > box.width / 2 ? "left: 8px" : "right: 8px";
+  };
+  plot.root.onpointerleave = () => tip.replaceChildren();
+}
+
+function drawScatter(card, chart) {
+  const entries = Object.entries(chart.spans);
+  const [xRange, yRange] = [0, 1].map((side) => {
+    return padded(rangeOfSpans(entries.map(([, spans]) => spans[side])), 0.1);
+  });
+  const plot = plotIn(card, chart.x_axis, xRange, (room) => roundTicks(xRange, room / 70), yRange);
+  const { x, y } = plot;
+  const places = entries.map(([, [across, up]]) => [x(across[0]), y(up[0])]);
+  const taken = places.map(([at, down]) => [at - 6, down - 6, at + 6, down + 6]);
+  entries.forEach(([strategy, [across, up]], index) => {
+    const pen = seriesIn(plot, strategy);
+    const [at, down] = places[index];
+    if (across[1] !== null) pen.bar(`M${x(across[1])} ${down}H${x(across[2])}`);
+    if (up[1] !== null) pen.bar(`M${at} ${y(up[1])}V${y(up[2])}`);
+    pen.mark(at, down, 1.3);
+    const box = freeBox(plot, at, down, textWidth(strategy, 12), taken);
+    if (box) pen.group.append(svg("text", { class: "label", x: box[0], y: box[3] - 3 }, strategy));
+  });
+  addTip(card, plot, (pointerX, pointerY) => {
+    const distances = places.map(([at, down]) => Math.hypot(at - pointerX, down - pointerY));
+    const [strategy, spans] = entries[distances.indexOf(Math.min(...distances))];
+    const cells = [chart.x_axis, chart.y_axis].flatMap((axis, side) => {
+      return [html("span", {}, axis.label), html("span", {}, formatSpan(spans[side]))];
+    });
+    return [html("strong", {}, nameOf(strategy)), ...cells];
+  });
+}
+
+// Takes a corner beside a mark where its name covers nothing. If none is free the legend serves.
+function freeBox(plot, at, down, width, taken) {
+  const corners = [-19, 5].flatMap((dy) => [7, -7 - width].map((dx) => [at + dx, down + dy]));
+  const box = corners
+    .map(([left, top]) => [left, top, left + width, top + 14])
+    .filter(([left, top, right, bottom]) => {
+      return left >= plot.left && right <= plot.right && top >= 0 && bottom <= plot.bottom;
+    })
+    .find((a) => taken.every((b) => a[2] < b[0] || b[2] < a[0] || a[3] < b[1] || b[3] < a[1]));
+  if (box) taken.push(box);
+  return box;
+}
+
+// A bar from 0 for each strategy, the best first, with its interval.
+function drawRanking(holder, strategies, spans, better) {
+  const sign = better === "lower" ? 1 : -1;
+  const rows = strategies.map((name, index) => [name, spans[index]]);
+  const known = rows.filter(([, span]) => span[0] !== null);
+  known.sort((a, b) => sign * (a[1][0] - b[1][0]));
+  const largest = Math.max(...known.map(([, span]) => span[0]));
+  const longest = Math.max(...known.map(([, span]) => span[2] ?? span[0])) || 1;
+  const share = (value) => `${Math.max((100 * value) / longest, 0)}%`;
+  const cells = known.flatMap(([name, [mean, low, high]]) => {
+    const bar = { y: 1, height: 10, rx: 2, width: share(mean), fill: styles.get(name).colour };
+    const drawing = svg("svg", { "aria-hidden": true }, svg("rect", bar));
+    if (low !== null) {
+      const ends = { x1: share(low), x2: share(high), y1: 6, y2: 6 };
+      drawing.append(svg("line", { ...ends, stroke: "#fff", "stroke-width": 3.5 }));
+      drawing.append(svg("line", { ...ends, stroke: INK, "stroke-width": 1.5 }));
+    }
+    return [html("bdi", {}, name), drawing, html("span", {}, formatNumber(mean, largest))];
+  });
+  holder.replaceChildren(...cells);
+}

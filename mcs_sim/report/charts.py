@@ -1,0 +1,58 @@
+"""What a chart shows, apart from how the page or matplotlib draws it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from mcs_sim.campaign.metrics import RUN_METRICS
+from mcs_sim.report.comparison import Comparison
+
+# A value with the two ends of its interval. Any of the three may be NaN.
+Span = tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class Axis:
+    """``categories`` name the positions 0, 1, ... of an axis that is not one of numbers."""
+
+    label: str
+    unit: str = ""
+    better: str | None = None
+    categories: Sequence[str] = ()
+    logarithmic: bool = False
+
+
+@dataclass(frozen=True)
+class Curves:
+    """For each strategy, a span at each x. ``diagonal`` names the line y = x, if it is drawn."""
+
+    x_axis: Axis
+    y_axis: Axis
+    x: Sequence[float]
+    spans: dict[str, list[Span]]
+    diagonal: str = ""
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """For each strategy, a span in x and one in y."""
+
+    x_axis: Axis
+    y_axis: Axis
+    spans: dict[str, tuple[Span, Span]]
+
+
+def metric_axis(metric: str, in_metres: bool = False) -> Axis:
+    """The axis of a metric. Lengths are known to be metres only in a region from a map."""
+    facts = RUN_METRICS[metric]
+    unit = "metres" if in_metres and metric.endswith("largest_gap") else facts.unit
+    return Axis(facts.label, unit, facts.better)
+
+
+def trade_off(comparison: Comparison) -> Scatter | None:
+    """Coverage against balance loss; None if no strategy has both."""
+    spans = {
+        name: (loss[:3], comparison.estimate("coverage", name)[:3])
+        for name in comparison.strategies
+        if (loss := comparison.estimate("balance_loss", name)).replications_used
+    }
+    return Scatter(metric_axis("balance_loss"), metric_axis("coverage"), spans) if spans else None

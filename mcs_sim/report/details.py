@@ -1,0 +1,37 @@
+"""What needs the tasks table, from one pass over it in which memory does not grow."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from mcs_sim.experiment.results import Results
+from mcs_sim.report.atlas import Atlas
+from mcs_sim.report.timeline import Timeline
+
+# As many as have maps.
+DETAILED_POINTS = 20
+
+
+@dataclass(frozen=True)
+class Details:
+    """One point's maps and its course over time."""
+
+    atlas: Atlas
+    timeline: Timeline
+
+
+def read_details(
+    results: Results, points: Iterable[int], metrics: list[str] | None = None
+) -> dict[int, Details]:
+    """The details of these points, with ``metrics`` over time in place of the usual ones."""
+    details = {p: Details(Atlas(results, p), Timeline(results, p, metrics)) for p in points}
+    column = results._column("runs", "tasks")
+    unread = {point: results._rows_at(results.runs, point)[column].sum() for point in details}
+    for chunk in results._task_chunks():
+        for point in [point for point, count in unread.items() if count]:
+            if len(tasks := results._rows_at(chunk, point)):
+                details[point].atlas.add(tasks)
+                details[point].timeline.add(tasks)
+                unread[point] -= len(tasks)
+        if not any(unread.values()):
+            break
+    return details

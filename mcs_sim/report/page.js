@@ -1,0 +1,185 @@
+// The controls, and which drawings go where.
+
+const find = (selector) => document.querySelector(selector);
+const [picker, extra, slider, player] = ["#point", "#extra", "#task", "#play"].map(find);
+const chosenPoint = () => (picker ? Number(picker.value) : data.start);
+let pinned = null;
+let playing = null;
+
+function highlight(number) {
+  for (const series of document.querySelectorAll(".series")) {
+    series.classList.toggle("dimmed", number !== null && +series.dataset.strategy !== number);
+  }
+  for (const button of document.querySelectorAll(".legend button")) {
+    button.setAttribute("aria-pressed", +button.dataset.strategy === pinned);
+  }
+}
+
+function showLegend(section, strategies) {
+  const buttons = strategies.map((strategy) => {
+    const { number } = styles.get(strategy);
+    const button = html("button", { type: "button", "data-strategy": number }, nameOf(strategy));
+    button.onpointerenter = () => highlight(number);
+    button.onpointerleave = () => highlight(pinned);
+    button.onclick = () => highlight((pinned = pinned === number ? null : number));
+    return button;
+  });
+  section.querySelector(".legend").replaceChildren(...buttons);
+}
+
+// Each drawing is a card and what draws in it, which can only be done once it has a width.
+function showCharts(grid, drawings, narrowest) {
+  arrange(grid, Math.max(drawings.length, 2), narrowest);
+  grid.replaceChildren(...drawings.map(([card]) => card));
+  for (const [card, draw] of drawings) draw(card);
+}
+
+function sweepChart(line, metric) {
+  const stops = line.points.map((index) => data.points[index]);
+  const spansOf = (name) =>
+    stops.map((stop) => stop.spans[metric][stop.strategies.indexOf(name)] ?? [null, null, null]);
+  const names = [...new Set(stops.flatMap((stop) => stop.strategies))];
+  const spans = Object.fromEntries(names.map((name) => [name, spansOf(name)]));
+  return { x_axis: line.axis, x: line.x, spans };
+}
+
+function showSweep() {
+  const point = chosenPoint();
+  const metrics = extra?.value ? [...data.main, extra.value] : data.main;
+  const holder = find("#sweep .lines");
+  const rows = data.lines.map((lines) => {
+    const line = lines.find((each) => each.points.includes(point)) ?? lines[0];
+    const held = html("small", {}, line.held && ` at ${line.held}`);
+    const title = html("h3", {}, `Against ${line.axis.label}`, held);
+    return { line, title, grid: html("div", { class: "charts" }) };
+  });
+  holder.replaceChildren(...rows.flatMap(({ title, grid }) => [title, grid]));
+  for (const { line, grid } of rows) {
+    const draw = (metric) => (card) =>
+      drawCurves(card, sweepChart(line, metric), line.points.indexOf(point));
+    showCharts(grid, metrics.map((metric) => [chartCard(data.axes[metric]), draw(metric)]), 240);
+  }
+  showLegend(find("#sweep"), [...styles.keys()]);
+}
+
+function showRankings(point) {
+  for (const section of document.querySelectorAll(".point")) {
+    section.hidden = data.points[section.dataset.point] !== point;
+  }
+  for (const card of document.querySelectorAll(".point:not([hidden]) .lead")) {
+    const { metric } = card.dataset;
+    const { better } = data.axes[metric];
+    drawRanking(card.querySelector(".ranking"), point.strategies, point.spans[metric], better);
+  }
+}
+
+function showMaps({ atlas }) {
+  find("#maps .atlas").hidden = !atlas;
+  const note = find("#maps .note");
+  if (!atlas) {
+    const detailed = data.points.filter((point) => "atlas" in point).length;
+    note.textContent =
+      atlas === null
+        ? "There are no maps: the first replication has no task, or the folder lacks its maps."
+        : `Only the first ${detailed} points have maps and charts over time.`;
+    return;
+  }
+  const [count, all] = [atlas.tasks.length, atlas.allTasks.toLocaleString("en")];
+  const which = count < atlas.allTasks ? `${count}, evenly spaced, of the ${all}` : `The ${all}`;
+  const tasks = atlas.allTasks > 1 ? `${which} tasks` : "The one task";
+  note.textContent = `${tasks} of the first replication. A map is an example, not an average.`;
+  slider.hidden = player.hidden = count === 1;
+  if (slider.max !== String(count - 1)) {
+    slider.max = count - 1;
+    slider.value = Math.floor(count / 2);
+  }
+  showTask();
+}
+
+function showTask() {
+  const { atlas } = data.points[chosenPoint()];
+  const task = atlas.tasks[slider.value];
+  find("#maps output").textContent = task.title;
+  slider.setAttribute("aria-valuetext", task.title);
+  const ramp = find("#maps .ramp");
+  ramp.hidden = !task.fieldRange;
+  if (task.fieldRange) {
+    const [low, bar, high] = ramp.children;
+    const size = task.fieldRange[1] - task.fieldRange[0];
+    [low.textContent, high.textContent] = task.fieldRange.map((end) => formatNumber(end, size));
+    bar.style.background = `linear-gradient(to right, ${data.fieldColours})`;
+  }
+  drawTask(find("#maps .plates"), atlas, task);
+}
+
+function play(on) {
+  clearInterval(playing);
+  const advance = () => {
+    slider.value = (Number(slider.value) + 1) % (Number(slider.max) + 1);
+    showTask();
+  };
+  playing = on ? setInterval(advance, 700) : null;
+  player.textContent = on ? "Pause" : "Play";
+}
+
+function showTime({ overTime = [], periods, replications, strategies }) {
+  const section = find("#time");
+  section.hidden = !overTime.length;
+  if (section.hidden) return;
+  const bands =
+    replications > 1
+      ? "Lines are means of the replications' means in each, and bands are their 95% intervals."
+      : "Lines are the means in each. One replication gives no band.";
+  section.querySelector(".note").textContent =
+    `The campaign is cut into ${periods} equal periods. ${bands}`;
+  const drawings = overTime.map((it) => [chartCard(it.y_axis), (card) => drawCurves(card, it)]);
+  showCharts(section.querySelector(".charts"), drawings, 290);
+  showLegend(section, strategies);
+}
+
+function showTradeOffs({ tradeOff, earnings, replications, strategies }) {
+  const section = find("#trade");
+  const drawings = [];
+  if (tradeOff) {
+    const bars = replications > 1 ? "Bars are 95% intervals." : "One replication, so no interval.";
+    const card = chartCard(null, "Coverage against balance loss", `Top left is best. ${bars}`);
+    drawings.push([card, () => drawScatter(card, tradeOff)]);
+  }
+  if (earnings) {
+    const about = "Their share of all earnings (%) in the first replication. Higher is more even.";
+    const card = chartCard(null, "What the poorest phones earn", about);
+    drawings.push([card, () => drawCurves(card, earnings)]);
+  }
+  section.hidden = !drawings.length;
+  showCharts(section.querySelector(".charts"), drawings, 330);
+  showLegend(section, strategies);
+}
+
+function show() {
+  const point = data.points[chosenPoint()];
+  const scrolled = window.scrollY;
+  if (picker) showSweep();
+  for (const part of [showRankings, showMaps, showTime, showTradeOffs]) part(point);
+  highlight(pinned);
+  // The page is shorter for a moment while it is redrawn.
+  if (window.scrollY !== scrolled) window.scrollTo(0, scrolled);
+}
+
+picker?.addEventListener("change", () => {
+  play(false);
+  show();
+});
+extra?.addEventListener("change", show);
+slider.addEventListener("input", () => {
+  play(false);
+  showTask();
+});
+player.addEventListener("click", () => play(playing === null));
+
+show();
+let drawnWidth = document.body.clientWidth;
+window.addEventListener("resize", () => {
+  if (document.body.clientWidth === drawnWidth) return;
+  drawnWidth = document.body.clientWidth;
+  show();
+});

@@ -1,0 +1,92 @@
+"""The lines through a sweep: the sets of points that differ in one parameter alone."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mcs_sim.experiment.plan import describe_point
+from mcs_sim.report.charts import Axis, Curves
+from mcs_sim.report.comparison import Comparison
+
+Points = Sequence[Mapping[str, Any]]
+
+
+@dataclass(frozen=True)
+class Line:
+    """Two or more points in order along ``axis``. ``held`` says what they have in common."""
+
+    axis: Axis
+    held: str
+    points: list[int]
+    x: list[float]
+
+
+def sweep_lines(points: Points) -> list[list[Line]]:
+    """For each parameter that has any, its lines, the longest first.
+
+    Where no two points differ in one parameter alone, one line lists them all by name.
+    """
+    settings = [point["values"] for point in points]
+    lines = [found for name in settings[0] if (found := _lines_along(name, settings))]
+    if lines or len(points) == 1:
+        return lines
+    axis = Axis(", ".join(settings[0]), categories=[_listed(each.values()) for each in settings])
+    return [[Line(axis, "", list(range(len(points))), list(range(len(points))))]]
+
+
+def line_through(lines: list[Line], point: int) -> Line:
+    """The one of a parameter's lines that has this point, or else the longest."""
+    return next((line for line in lines if point in line.points), lines[0])
+
+
+def central_point(lines: list[list[Line]], candidates: int) -> int:
+    """The one of the first ``candidates`` points at which the most lines cross."""
+    return max(
+        range(candidates),
+        key=lambda point: sum(point in line_through(along, point).points for along in lines),
+    )
+
+
+def sweep_curves(
+    line: Line, comparisons: Mapping[int, Comparison], metric: str, y_axis: Axis
+) -> Curves:
+    """A metric along a line. A strategy has a gap at a point that does not run it."""
+    stops = [comparisons[point] for point in line.points]
+    names = dict.fromkeys(name for stop in stops for name in stop.strategies)
+    spans = {name: [stop.estimate(metric, name)[:3] for stop in stops] for name in names}
+    return Curves(line.axis, y_axis, line.x, spans)
+
+
+def _lines_along(name: str, settings: list[Mapping[str, Any]]) -> list[Line]:
+    groups: dict[tuple[Any, ...], list[int]] = {}
+    for point, values in enumerate(settings):
+        # True equals 1 in Python, but is another setting.
+        held = tuple((v, isinstance(v, bool)) for other, v in values.items() if other != name)
+        groups.setdefault(held, []).append(point)
+    longest_first = sorted(groups.values(), key=len, reverse=True)
+    return [_line(name, points, settings) for points in longest_first if len(points) > 1]
+
+
+def _line(name: str, points: list[int], settings: list[Mapping[str, Any]]) -> Line:
+    held = describe_point({key: v for key, v in settings[points[0]].items() if key != name})
+    values = [settings[point][name] for point in points]
+    if any(type(value) not in (int, float) for value in values):
+        axis = Axis(name, categories=[_listed([value]) for value in values])
+        return Line(axis, held, points, list(range(len(points))))
+    points = sorted(points, key=lambda point: settings[point][name])
+    x = sorted(map(float, values))
+    return Line(Axis(name, logarithmic=_grows_by_factors(x)), held, points, x)
+
+
+def _grows_by_factors(x: list[float]) -> bool:
+    """Whether the values span a wide range, and lie more evenly on a logarithmic axis."""
+    if x[0] <= 0 or x[-1] < 20 * x[0]:
+        return False
+    linear, logarithmic = np.diff(x), np.diff(np.log(x))
+    return bool(logarithmic.max() / logarithmic.sum() < linear.max() / linear.sum() - 1e-9)
+
+
+def _listed(values: Any) -> str:
+    return ", ".join(f"{v:.10g}" if isinstance(v, float) else str(v) for v in values)

@@ -1,0 +1,78 @@
+"""The metrics over campaign time, gathered from the tasks piece by piece."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from mcs_sim.campaign.metrics import TASK_METRICS
+from mcs_sim.experiment.results import Results
+from mcs_sim.experiment.statistics import interval
+from mcs_sim.report.charts import Axis, Curves, metric_axis
+from mcs_sim.report.findings import main_metrics
+
+_MOST_PERIODS = 24
+_UNITS = {"days": 86_400, "hours": 3600, "minutes": 60}
+
+
+class Timeline:
+    """Cuts a point's campaign into equal periods. A run's mean in a period is one observation.
+
+    Pooling the tasks instead would give bands that are too narrow, because the tasks of a run
+    share its phones.
+    """
+
+    def __init__(self, results: Results, point: int, metrics: list[str] | None = None) -> None:
+        facts = results.info["points"][point]
+        if metrics is None:
+            market = ("spent", "active_phones") if facts["has_market"] else ()
+            metrics = [*main_metrics(results, point), "delivered", *market]
+        self._metrics = [name for name in metrics if name in TASK_METRICS]
+        self._columns = [results._column("tasks", n) for n in ("published_at", *self._metrics)]
+        self._strategies = pd.Index(facts["strategies"])
+        self._duration = facts["duration"]
+        counts = results._rows_at(results.runs, point)[results._column("runs", "tasks")]
+        tasks = counts.mean() if len(counts) else 0
+        self.periods = min(max(math.ceil(tasks / 2), 2), _MOST_PERIODS) if tasks > 1 else 0
+        shape = len(self._strategies), facts["replications"], self.periods, len(self._columns)
+        self._sums, self._counts = np.zeros(shape), np.zeros(shape)
+
+    def add(self, tasks: pd.DataFrame) -> None:
+        """Count in some of the point's rows of the tasks table."""
+        if not self.periods:
+            return
+        values = tasks[self._columns].to_numpy(float)
+        # A task on a boundary opens the later period, whichever way the division rounds.
+        periods = (values[:, 0] * self.periods / self._duration + 1e-9).astype(int)
+        cells = (
+            self._strategies.get_indexer(tasks["strategy"]),
+            tasks["replication"].to_numpy(int),
+            periods.clip(0, self.periods - 1),
+        )
+        finite = np.isfinite(values)
+        np.add.at(self._sums, cells, np.where(finite, values, 0))
+        np.add.at(self._counts, cells, finite.astype(float))
+
+    def charts(self, in_metres: bool) -> list[Curves]:
+        """A chart for each metric that has values; none unless two periods have tasks."""
+        tasks = self._counts[..., 0].sum(axis=(0, 1))
+        busy = np.flatnonzero(tasks)
+        if len(busy) < 2:
+            return []
+        unit = next((u for u, size in _UNITS.items() if self._duration >= 3 * size), "seconds")
+        times = self._sums[..., 0].sum(axis=(0, 1))[busy] / tasks[busy] / _UNITS.get(unit, 1)
+        with np.errstate(invalid="ignore"):
+            means = self._sums / self._counts
+        return [
+            Curves(
+                Axis("time", unit),
+                metric_axis(metric, in_metres),
+                times.tolist(),
+                {
+                    name: [interval(own[:, period, column])[:3] for period in busy]
+                    for name, own in zip(self._strategies, means, strict=True)
+                },
+            )
+            for column, metric in enumerate(self._metrics, start=1)
+            if self._counts[..., column].any()
+        ]

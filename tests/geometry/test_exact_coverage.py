@@ -1,0 +1,157 @@
+"""Areas of disks in polygons: closed forms, then shapely, then the degenerate cases."""
+
+import math
+
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given, settings
+
+import mcs_sim as mcs
+from tests import oracles
+from tests.selection.instances import SHAPES, ragged_shape, seeds
+
+ROOT_3 = math.sqrt(3)
+
+
+def lens(distance):
+    """The overlap of two unit disks."""
+    return 2 * math.acos(distance / 2) - distance / 2 * math.sqrt(4 - distance**2)
+
+
+def problem_on(shape, centres, radius):
+    return mcs.Problem(mcs.Region(shape), centres, 1, radius, 1)
+
+
+def measures(problem):
+    """Coverage, each depth's share, and each user's gain or loss against the even ones."""
+    users = np.arange(len(problem.bids))
+    shares, cover = problem._layout.shares_by_depth(), problem.cover(users[::2])
+    coverage = mcs.evaluate(problem, users).coverage
+    return [coverage, *shares, *(cover.gain(users) + cover.loss(users))]
+
+
+def polygon_measures(shape, centres, radius):
+    shares, disks = oracles.polygon_shares(shape, centres, radius), oracles.disks(centres, radius)
+    sole = [
+        (disk & shape) - shapely.union_all([d for d in disks[::2] if d is not disk])
+        for disk in disks
+    ]
+    return [shares.sum(), *shares, *(shapely.area(sole) / shape.area)]
+
+
+@pytest.mark.parametrize(
+    ("centres", "area"),
+    [
+        pytest.param([(4, 4)], math.pi, id="inside"),
+        pytest.param([(4, 0)], math.pi / 2, id="on an edge"),
+        pytest.param([(8, 8)], math.pi / 4, id="on a vertex"),
+        pytest.param([(4, -0.6)], lens(1.2) / 2, id="outside, reaching in"),
+        pytest.param([(4, -1)], 0, id="tangent from outside"),
+        pytest.param([(1, 1)], math.pi, id="tangent from inside"),
+        pytest.param([(4, 4)] * 3, math.pi, id="coincident"),
+        pytest.param([(4, 4), (4 + 1e-15, 4)], math.pi, id="all but coincident"),
+        pytest.param([(3, 4), (5, 4)], 2 * math.pi, id="tangent"),
+        pytest.param([(4, 4), (4.3, 4.4)], 2 * math.pi - lens(0.5), id="overlapping"),
+        pytest.param(
+            [(5, 4), (3.5, 4 + ROOT_3 / 2), (3.5, 4 - ROOT_3 / 2)],
+            3 * (math.pi - lens(ROOT_3)),
+            id="three circles through one point",
+        ),
+        pytest.param(np.mgrid[1:8:2, 1:8:2].reshape(2, -1).T, 16 * math.pi, id="packed grid"),
+        pytest.param(np.mgrid[0:9, 0:9].reshape(2, -1).T, 64, id="covering grid"),
+    ],
+)
+def test_closed_forms(centres, area):
+    problem, users = problem_on(SHAPES["square"], centres, 1), range(len(centres))
+    expected = pytest.approx(area / 64, abs=1e-12)
+    assert mcs.evaluate(problem, users).coverage == expected
+    assert problem._layout.shares_by_depth().sum() == expected
+
+
+def test_the_depths_of_a_unit_grid():
+    """A cell lies under its four corners' quarter disks, a classic figure."""
+    problem = problem_on(SHAPES["square"], np.mgrid[0:9, 0:9].reshape(2, -1).T, 1)
+    shares = [
+        0,
+        4 - 2 * math.pi / 3 - ROOT_3,
+        math.pi / 3 + 2 * ROOT_3 - 4,
+        1 + math.pi / 3 - ROOT_3,
+    ]
+    assert problem._layout.shares_by_depth()[:4] == pytest.approx(shares, abs=1e-12)
+    assert mcs.evaluate(problem, range(81)).entropy == pytest.approx(oracles.entropy(shares))
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("radius", [math.sqrt(32), 100, 1e9])
+def test_a_disk_that_swallows_the_region(shape, radius):
+    assert measures(problem_on(SHAPES[shape], [(4, 4)] * 2, radius)) == pytest.approx(
+        [1, 0, 1, 1, 0], abs=1e-9
+    )
+
+
+def test_a_disk_in_a_hole_covers_nothing_and_one_around_it_a_ring():
+    assert measures(problem_on(SHAPES["holes"], [(2, 2)], 1)) == [0, 0, 0]
+    ring = (math.pi * 1.5**2 - 4) / SHAPES["holes"].area
+    assert measures(problem_on(SHAPES["holes"], [(2, 2)], 1.5)) == pytest.approx([ring] * 3)
+
+
+def test_a_tiny_disk_keeps_its_precision():
+    problem = problem_on(SHAPES["square"], [(5, 8), (3, 3)], 1e-4)
+    assert mcs.evaluate(problem, [0, 1]).coverage == pytest.approx(
+        1.5e-8 * math.pi / 64, rel=1e-9, abs=0
+    )
+
+
+@settings(max_examples=20)
+@given(seeds)
+def test_matches_shapely_on_parts_with_holes(seed):
+    rng = np.random.default_rng(seed)
+    shape, centres, radius = ragged_shape(rng), rng.uniform(-1, 9, (10, 2)), rng.uniform(0.3, 3)
+    problem, expected = problem_on(shape, centres, radius), polygon_measures(shape, centres, radius)
+    assert measures(problem) == pytest.approx(expected, abs=1e-5)
+    entropy = oracles.entropy(expected[1:11])
+    assert mcs.evaluate(problem, range(10)).entropy == pytest.approx(entropy, abs=1e-4)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("radius", [1, math.sqrt(2), 2.5])
+def test_matches_shapely_with_centres_on_the_vertices_lattice(shape, radius):
+    centres = [(0, 0), (1, 1), (2, 2), (3, 3), (4, 4), (4, 2), (4, 4), (5, 3), (4, 7)]
+    expected = polygon_measures(SHAPES[shape], centres, radius)
+    assert measures(problem_on(SHAPES[shape], centres, radius)) == pytest.approx(expected, abs=1e-5)
+
+
+@settings(max_examples=400)
+@given(seeds)
+def test_a_degenerate_layout_agrees_with_its_neighbours(seed):
+    """Areas are continuous, so tangencies and circles through vertices must cause no jump."""
+    rng = np.random.default_rng(seed)
+    shape = SHAPES[rng.choice(list(SHAPES))]
+    centres = rng.integers(0, 9, 2) + rng.integers(-4, 5, (6, 2)) / rng.choice([1, 2])
+    radius = math.sqrt(rng.choice([0.25, 0.5, 1, 1.25, 2, 4, 5, 6.25, 25]))
+    rounding, nudge = rng.choice([0, 1e-15, 1e-12]), 1e-7
+    degenerate, general = (
+        measures(problem_on(shape, centres + rng.normal(0, size, (6, 2)), radius))
+        for size in (rounding, nudge)
+    )
+    assert degenerate == pytest.approx(general, abs=1e-5)
+
+
+@settings(max_examples=20)
+@given(seeds)
+def test_coordinates_in_the_millions(seed):
+    rng = np.random.default_rng(seed)
+    shape, centres = ragged_shape(rng), rng.uniform(0, 8, (20, 2))
+
+    def to_metres(points):
+        return points * 100 + (500_000, 9_300_000)
+
+    far = problem_on(shapely.transform(shape, to_metres), to_metres(centres), 100)
+    assert measures(far) == pytest.approx(measures(problem_on(shape, centres, 1)), abs=1e-9)
+
+
+def test_neither_winding_nor_extra_vertices_matter():
+    centres, shape = np.random.default_rng(0).uniform(0, 8, (30, 2)), SHAPES["holes"]
+    dense = problem_on(shape.reverse().segmentize(0.004), centres, 1.5)
+    assert measures(dense) == pytest.approx(measures(problem_on(shape, centres, 1.5)), abs=1e-9)

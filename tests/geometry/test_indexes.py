@@ -1,0 +1,86 @@
+"""The grid of neighbours, the tree of boxes and the heap, against brute force."""
+
+import math
+
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given
+from scipy.spatial.distance import cdist
+
+import mcs_sim as mcs
+from mcs_sim.geometry.box_tree import build_tree, nearby_order
+from mcs_sim.geometry.heap import sort_rows
+from mcs_sim.geometry.neighbours import count_overlaps, gather, sort_into_cells
+from mcs_sim.geometry.outline import contains, nearest, trace_outline
+from tests.selection.instances import ragged_shape, seeds
+
+
+def scattered(rng, count):
+    """Points in general position, on a lattice, on a line, or with far outliers."""
+    points = rng.uniform(-6, 6, (count, 2))
+    outliers = points * np.where(rng.random((count, 1)) < 0.1, 1e12, 1)
+    return [points, points.round(), points * (1, 0), outliers][rng.integers(4)]
+
+
+@given(seeds)
+def test_the_grid_finds_exactly_the_overlapping_disks(seed):
+    rng = np.random.default_rng(seed)
+    centres, radius = scattered(rng, 40), rng.choice([0.01, 0.5, 1, 20])
+    joined = (cdist(centres, centres) < 2 * radius) & ~np.eye(40, dtype=bool)
+    grid, found = sort_into_cells(centres, centres, 2 * radius)[0], np.empty(41, np.int64)
+    assert (count_overlaps(grid, centres, radius, np.arange(40)) == joined.sum(axis=1)).all()
+    for disk in range(40):
+        count = gather(grid, centres, disk, 4 * radius**2, found)
+        assert sorted(found[:count]) == np.flatnonzero(joined[disk]).tolist()
+
+
+@given(seeds)
+def test_a_visitors_windows_hold_each_point_in_reach_once(seed):
+    rng = np.random.default_rng(seed)
+    points, visitors = scattered(rng, 60), scattered(rng, 20)
+    grid = sort_into_cells(points, visitors, 1.0)[0]
+    for windows, distances in zip(grid.windows, cdist(visitors, points), strict=True):
+        seen = np.concatenate([grid.order[first:last] for first, last in windows.reshape(3, 2)])
+        assert sorted(seen[distances[seen] <= 1]) == np.flatnonzero(distances <= 1).tolist()
+
+
+def test_a_crowd_past_the_limit_is_refused():
+    positions = np.random.default_rng(0).uniform(0, 1, (70_000, 2))
+    with pytest.raises(mcs.InputError, match="overlapping pairs, past the limit"):
+        mcs.select(mcs.Problem(mcs.Region.square(1), positions, 1, 100, 5), "mia")
+
+
+@pytest.mark.parametrize("count", [1, 8, 9, 17, 300])
+def test_each_box_fits_its_points_and_splits_them_on_an_axis(count):
+    points = np.random.default_rng(count).integers(0, 20, (count, 3)).astype(float)
+    order = nearby_order(points)
+    assert sorted(order) == list(range(count))
+    tree = build_tree(np.tile(points[order], 2))
+    for node in range(1, len(tree.boxes)):
+        held = points[order][slice(*tree.ranges[node])]
+        assert tree.boxes[node].tolist() == [*held.min(axis=0), *held.max(axis=0)]
+        if 2 * node < len(tree.boxes):
+            assert (tree.boxes[2 * node, 3:] <= tree.boxes[2 * node + 1, :3]).any()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_outline_agrees_with_shapely_on_inside_and_nearest(seed):
+    rng = np.random.default_rng(seed)
+    shape = ragged_shape(rng)
+    outline = trace_outline(shape)
+    # Each point is level with a vertex, the hard case for a ray.
+    for y in shapely.get_coordinates(shape)[:, 1]:
+        x = rng.uniform(-1, 9)
+        assert contains(outline, x, y) == shapely.contains_xy(shape, x, y)
+        distance = nearest(outline.tree, outline.edges, x, y, math.inf)[0]
+        assert distance == pytest.approx(shape.boundary.distance(shapely.Point(x, y)))
+
+
+@given(seeds)
+def test_rows_sort_by_key_and_then_by_tag(seed):
+    rng = np.random.default_rng(seed)
+    rows, size = rng.integers(0, 6, (40, 2)).astype(float), rng.integers(41)
+    expected = sorted(rows[:size].tolist()) + rows[size:].tolist()
+    sort_rows(rows, size)
+    assert rows.tolist() == expected

@@ -111,7 +111,10 @@ def _check_prospects(problem: "Problem") -> None:
 
     on_map = problem.region.crs is not None
     if on_map and problem.radius < _SMALLEST_LIKELY_RADIUS:
-        notice(f"On a map, --radius {problem.radius:g} is in metres, not kilometres or degrees.")
+        notice(
+            f"On a map, --radius {problem.radius:g} is in metres, not kilometres or degrees. "
+            "If the input is not on a map, give --crs plane."
+        )
     if not problem.in_reach.any():
         raise InputError(
             f"No user is near the region: none is within {problem.radius:g}"

@@ -52,7 +52,7 @@ def guess_code_page(sample: bytes) -> str:
     latin = max(fits, key=lambda code: fits[code] + 0.08 * (code == _LATIN[0]))
     if sum(map(len, in_runs)) < len(high) / 4 and fits[latin] > 0.5:
         return latin
-    return _detected(sample, foreign) or latin
+    return _everyday_east_asian(sample) or _detected(sample, foreign) or latin
 
 
 def _known_names(text: str) -> int:
@@ -71,12 +71,25 @@ def _fit_to_a_language(text: str) -> float:
         if char in _SIGNS:
             inside = before.isalpha() and after.isalpha()
             signs += char in _SIGNS_WITHIN_WORDS if inside else 1
+        elif char == "þ" and before.isalpha():
+            continue  # Icelandic begins words with it; within one it is Turkish ş
         elif (before.isalpha() or after.isalpha()) and not (char.isupper() and before.islower()):
             letters.append(char if char == "İ" else char.lower())
     best = max(sum(letter in alphabet for letter in letters) for alphabet in _ALPHABETS)
     # A letter of another language is still likelier than a sign inside a word.
     of_any = sum(letter in "".join(_ALPHABETS) for letter in letters)
     return (signs + (best + of_any) / 2) / max(len(places[:2000]), 1)
+
+
+def _everyday_east_asian(sample: bytes) -> str | None:
+    """Korean and Chinese share their bytes, but each keeps its everyday characters in a range."""
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    if sum(len(run) % 2 for run in runs) > len(runs) / 20:
+        return None
+    leads = [byte for run in runs for byte in run[::2] if not 0xA1 <= byte <= 0xA3]
+    if len(leads) > 3 and all(0xB0 <= byte <= 0xC8 for byte in leads):
+        return "cp949"
+    return "gb18030" if sum(0xB0 <= byte <= 0xD7 for byte in leads) > 0.85 * len(leads) else None
 
 
 def _detected(sample: bytes, encodings: list[str]) -> str | None:

@@ -11,11 +11,14 @@ from mcs_sim.checks import Floats, Ints
 from mcs_sim.errors import InputError
 from mcs_sim.geometry.region import Region
 from mcs_sim.inputs import projection
+from mcs_sim.inputs.bulk import Bulk, outliers
 from mcs_sim.inputs.projection import DEGREES, PLANE, fit_degrees
 from mcs_sim.inputs.wording import inform, notice, places
 
 # Users this close to a map's region are near it, however small it is.
 _NEAR_METRES = 20_000.0
+# Nobody lives farther south, so a number below this is a longitude.
+_SOUTHERNMOST_LATITUDE = -60
 _FAR_AWAY = 4 * projection.EARTH_RADIUS
 
 
@@ -50,9 +53,10 @@ class Coordinates:
         """The bounding rectangle, widened on each side."""
         points, crs = self.values, None
         if (degrees := self._degrees_without_region(margin)) is not None:
-            far, _ = _outliers(degrees, on_map=True)
+            far, _ = outliers(degrees, on_map=True)
             blame = f"check {places(self.row_noun, self.row_numbers[far])}, or " if len(far) else ""
             remedy = f"To narrow them, {blame}give --region."
+            degrees = degrees[fit_degrees(degrees)]
             crs = projection.local_crs(degrees, f"{self.name}: the users are spread", remedy)
             points = projection.transform(degrees, DEGREES, crs)
         low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
@@ -63,7 +67,7 @@ class Coordinates:
     def warn_of_outliers(self) -> None:
         """Name the rows that lie far from the rest."""
         on_map = self.kind is Kind.DEGREES
-        far, distances = _outliers(self.values, on_map=on_map)
+        far, distances = outliers(self.values, on_map=on_map)
         if len(far):
             most = f"{distances.max() / 1000:,.0f} km" if on_map else f"{distances.max():.3g}"
             notice(
@@ -93,9 +97,11 @@ class Coordinates:
         left, bottom, right, top = region.bounds
         size = max(right - left, top - bottom)
         reach = size if max(abs(left), abs(bottom)) > size else 10 * size
-        like_degrees = self.kind is not Kind.PLANE and self._look_like_degrees()
-        if like_degrees and 0 < 100 * self._extent() < size:
-            raise self._degrees_as_lengths(f"the region is {size:g} across")
+        if self.kind is not Kind.PLANE:
+            bulk = Bulk.of(self.values)
+            if bulk.looks_like_degrees and 0 < 100 * bulk.extent < size:
+                raise self._degrees_as_lengths(bulk, f"the region is {size:g} across")
+            inform(f"{self.name}: the coordinates are read as lengths on a plain plane.")
         if _count_near(self.values, region, reach):
             return self.values.copy()
         if _count_near(self.values[:, ::-1], region, reach):
@@ -118,13 +124,15 @@ class Coordinates:
             if unordered and (near or near_swapped):
                 return self._better_order(points, swapped, region, reach)
             if near_swapped and not near:
-                raise self.swapped_error("only so is any user near the region")
+                raise self.swapped_error(
+                    "only so is any user near the region (or the region's are)"
+                )
             if near_swapped > 10 * near:
                 notice(str(self.swapped_error("so far more users are near the region")))
         if not near:
             raise self._nobody_near(region)
         if self.kind is not Kind.DEGREES:
-            inform(f"{self.name}: the coordinates fit the region as degrees, and are read so.")
+            inform(f"{self.name}: the coordinates are read as degrees, longitude first.")
         return points
 
     def _better_order(self, given: Floats, swapped: Floats, region: Region, reach: float) -> Floats:
@@ -132,7 +140,9 @@ class Coordinates:
             counts = _count_near(given, region, margin), _count_near(swapped, region, margin)
             if max(counts) > 2 * min(counts):
                 swap = counts[1] > counts[0]
-                inform(f"{self.name}: read as {self.flags(swapped=swap)}, which fits the region.")
+                inform(
+                    f"{self.name}: the coordinates are read as degrees: {self.flags(swapped=swap)}."
+                )
                 return swapped if swap else given
         raise self._unknown_order()
 
@@ -140,51 +150,38 @@ class Coordinates:
         """Longitudes and latitudes, or None for a plane. The margin hints at the unit."""
         if self.kind is Kind.DEGREES:
             return self.values
-        if self.kind is Kind.PLANE or not self._look_like_degrees():
+        if self.kind is Kind.PLANE or not (bulk := Bulk.of(self.values)).looks_like_degrees:
             return None
-        extent = self._extent()
-        if not (margin > extent or margin >= 20 or 5 * extent < np.hypot(*self.values[0])):
+        if not (margin > bulk.extent or margin >= 20 or 5 * bulk.extent < bulk.offset):
             return None
-        fits, fits_swapped = (fit_degrees(self.values[:, ::step]).all() for step in (1, -1))
         if self.kind is Kind.XY:
-            doubt = self._degrees_as_lengths(f"the radius is {margin:g}")
-            if margin > extent:
+            doubt = self._degrees_as_lengths(bulk, f"the radius is {margin:g}")
+            if margin > bulk.extent:
                 raise doubt
             notice(f"{doubt} They are read as lengths.")
             return None
-        if self.kind is Kind.POINT and not fits:
+        if self.kind is Kind.POINT and not bulk.fits:
             raise self.swapped_error("the second number passes 90")
-        if self.kind is Kind.UNNAMED and fits and fits_swapped:
-            raise self._unknown_order()
-        swap = fits_swapped and self.kind is not Kind.POINT
-        reading = f"{self.name}: read as degrees, {'latitude' if swap else 'longitude'} first."
-        if swap and fits:
-            notice(f"{reading} If longitude is first, give {self.flags()}.")
-        else:
-            inform(f"{reading} If they are lengths, give --crs {PLANE}.")
+        swap = bulk.fits_swapped and self.kind is not Kind.POINT
+        if swap and bulk.fits:
+            antarctic = np.median(self.values, axis=0) < _SOUTHERNMOST_LATITUDE
+            if self.kind is Kind.UNNAMED and antarctic[0] == antarctic[1]:
+                raise self._unknown_order()
+            swap = not antarctic[0]
+            notice(
+                f"{self.name}: {'latitude' if swap else 'longitude'} is taken to come first. "
+                f"If it does not, give {self.flags(swapped=not swap)}."
+            )
         return self.values[:, ::-1] if swap else self.values
-
-    def _look_like_degrees(self) -> bool:
-        """In range, and either given to many decimals or huddled far from the origin."""
-        values = self.values
-        if not (fit_degrees(values).all() or fit_degrees(values[:, ::-1]).all()):
-            return False
-        precise = (np.abs(values - values.round(2)) > 1e-9).mean() > 0.5
-        huddled = (values % 1).any() and 20 * self._extent() < np.hypot(*values[0])
-        return bool(precise or huddled)
-
-    def _extent(self) -> float:
-        return float(np.ptp(self.values, axis=0).max())
 
     def _middle(self) -> str:
         return "({:.7g}, {:.7g})".format(*np.quantile(self.values, 0.5, axis=0, method="lower"))
 
-    def _degrees_as_lengths(self, contrast: str) -> InputError:
-        swapped = not fit_degrees(self.values).all()
+    def _degrees_as_lengths(self, bulk: Bulk, contrast: str) -> InputError:
         return InputError(
             f"{self.name}: coordinates such as {self._middle()} look like degrees, not metres: "
-            f"they span {self._extent():.3g} and {contrast}. For degrees, give "
-            f"{self.flags(swapped=swapped)}; for lengths, --crs {PLANE}."
+            f"they span {bulk.extent:.3g} and {contrast}. For degrees, give "
+            f"{self.flags(swapped=not bulk.fits)}; for lengths, --crs {PLANE}."
         )
 
     def _unknown_order(self) -> InputError:
@@ -206,18 +203,6 @@ class Coordinates:
             f"is at longitude {longitude:.4f}, latitude {latitude:.4f}. Check --region, the "
             "signs of the coordinates, and --crs."
         )
-
-
-def _outliers(points: Floats, *, on_map: bool) -> tuple[Ints, Floats]:
-    """Those several times as far from the middle as nine in ten are, and how far."""
-    if on_map:
-        distances = projection.distances_from(projection.typical_place(points), points)
-    else:
-        distances = np.hypot(*(points - np.median(points, axis=0)).T)
-    usual = np.quantile(distances, 0.9, method="lower")
-    limit = max(4 * usual, _NEAR_METRES / 2) if on_map else 5 * usual or np.inf
-    far = np.flatnonzero(distances > limit)
-    return far[np.argsort(-distances[far], kind="stable")], distances[far]
 
 
 def _project(degrees: Floats, region: Region) -> Floats:

@@ -11,8 +11,9 @@ from mcs_sim.errors import InputError
 from mcs_sim.inputs.table import Row, Table
 from mcs_sim.inputs.text import Text
 
-_START = re.compile(r'\x1e?(\{\s*["\'}/]|\[\s*[\[{\]])')
-_BETWEEN_DOCUMENTS = re.compile(r"[\s\x1e\x1a\x00]*")
+_START = re.compile(r'\{\s*["\'}/]|\[\s*[\[{\]]')
+# Besides blanks: comment lines, and the fence of text that was copied from a document.
+_BETWEEN_DOCUMENTS = re.compile(r"(?:[\s\x1e\x1a\x00]+|(?://|```).*)*+")
 
 
 class Point(NamedTuple):
@@ -32,7 +33,8 @@ class _Feature(NamedTuple):
 
 def is_json(text: Text) -> bool:
     """Whether the text begins as a JSON object, or as a list of objects or lists."""
-    return bool(_START.match(text.start()))
+    start = text.start()
+    return bool(_START.match(start, _skip_blanks(start, 0)))
 
 
 def json_table(text: Text) -> Table:
@@ -82,9 +84,9 @@ def _parse(text: Text) -> tuple[list[_Feature], Any]:
         kind = found.get("type")
         if isinstance(kind, str) and "crs" in found and (crs := _declared_crs(found["crs"])):
             declared.append(crs)
-        if kind == "Point" and _is_pair(found.get("coordinates")):
+        if kind in ("Point", "point", "POINT") and _is_pair(found.get("coordinates")):
             return Point(*found["coordinates"][:2])
-        if kind != "Feature" or not ("geometry" in found or "properties" in found):
+        if (kind == "Feature") + ("geometry" in found) + ("properties" in found) < 2:
             return found
         properties = found.get("properties")
         properties = properties if isinstance(properties, dict) else {}

@@ -12,6 +12,8 @@ from mcs_sim.inputs.table import Row, Table, as_text
 
 PROBE_ROWS = 150
 
+_NO_WORDS = re.compile(r"[\W_]*|[\[(]\D*[\])]")
+
 
 class Start(NamedTuple):
     """The header, and the index of the first row of data."""
@@ -47,8 +49,12 @@ def find_start(probe: list[Row]) -> Start:
     if not named:
         return _start_by_shape(grid)
     index = max(named, key=lambda index: sum(bool(as_text(cell)) for cell in grid[index]))
-    header = _names(grid[index])
-    above = _names(grid[index - 1]) if index and probe[index - 1][0] + 1 == probe[index][0] else []
+    header = column_names(grid[index])
+    above = (
+        column_names(grid[index - 1])
+        if index and probe[index - 1][0] + 1 == probe[index][0]
+        else []
+    )
     if sum(map(bool, above)) > 1:
         # In a header of two rows, a name that spans both stands in the upper one.
         header += [""] * (len(above) - len(header))
@@ -79,22 +85,8 @@ def table_from_grid(
     return Table(name, form, header, rows, row_noun, bool(start.header), asides=asides), start
 
 
-def is_aside(table: Table, cells: Sequence[Any], *, at_end: bool) -> bool:
-    """Whether a row without a position is a comment, a footnote, a total or the header again."""
-    texts = [text for text in map(as_text, cells) if text]
-    if texts == [name for name in table.header if name] or _names(cells) == table.header:
-        return True
-    if not texts or re.match(r"(#|//|%)(?!\d|[A-Z/]+[!?0A])", texts[0]):
-        return bool(texts)
-    if not at_end:
-        return False
-    sentence = len(texts) == 1 and (len(texts[0].split()) > 3 or ": " in texts[0])
-    unseparated = len(cells) == 1 < len(table.header) and " " in texts[0]
-    total = vocabulary.TOTAL.find(texts[0])
-    return bool(sentence or unseparated or (total and total.start() == 0))
-
-
-def _names(cells: Sequence[Any]) -> list[str]:
+def column_names(cells: Sequence[Any]) -> list[str]:
+    """The cells of a header, on one line each and without a comment sign."""
     names = [" ".join(as_text(cell).split()) for cell in cells]
     if names and len(names[0]) > 1:
         names[0] = names[0].removeprefix("ï»¿").lstrip("#% ")
@@ -105,7 +97,7 @@ def _names_position(grid: list[Sequence[Any]], index: int) -> bool:
     cells = grid[index]
     if any(is_position(cell) or _has_decimals(cell) for cell in cells):
         return False
-    names, below = _names(cells), grid[index + 1 : index + 30]
+    names, below = column_names(cells), grid[index + 1 : index + 30]
 
     def holds(column: int, test: Callable[[Any], bool]) -> bool:
         return any(test(row[column]) for row in below if column < len(row))
@@ -127,8 +119,8 @@ def _has_decimals(cell: Any) -> bool:
 
 def _continues_header(header: list[str], cells: Sequence[Any]) -> bool:
     """A rule, a row of units, or the names again in another language."""
-    texts = _names(cells)
-    if all(re.fullmatch(r"[-=:+_ ]*", text) for text in texts):
+    texts = column_names(cells)
+    if all(_NO_WORDS.fullmatch(text) or vocabulary.UNIT.names(text) for text in texts):
         return True
     under = [text for name, text in zip(header, texts, strict=False) if vocabulary.axis_of(name)]
     return not could_be_a_user(cells) and (
@@ -157,14 +149,14 @@ def _start_by_shape(grid: list[Sequence[Any]]) -> Start:
             and (fits or values == len(numeric))
             and not (numbers_columns and _decimal(later))
         ):
-            above = _names(grid[index - 1]) if index else []
+            above = column_names(grid[index - 1]) if index else []
             heads = all(column < len(above) for column in numeric) and (
                 sum(map(bool, above)) >= max(widths[0] - 1, min(widths[0], 2))
             )
             if heads and not any(_is_value(grid[index - 1], column) for column in numeric):
                 return Start(above, index, False, index - 1)
             return Start([], index, False)
-    return Start(_names(grid[0]), 1, False, 0) if grid else Start([], 0, False)
+    return Start(column_names(grid[0]), 1, False, 0) if grid else Start([], 0, False)
 
 
 def _decimal(grid: list[Sequence[Any]]) -> bool:

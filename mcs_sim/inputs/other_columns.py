@@ -60,6 +60,8 @@ def id_candidates(
         first = next(column for column in range(len(table.header)) if table.sampled(column))
         whole = not mostly(table.sampled(first), lambda c: re.fullmatch(r"-?\d+[.,]\d+", str(c)))
         return [IdColumn(first, timed)] if first in free and whole else []
+    # Some GIS programs add an "Id" to every layer and fill it with zeros.
+    free = [c for c in free if timed or {*map(as_text, table.sampled(c))} != {"0"}]
     ranks = {column: _id_rank(table.header[column]) for column in free}
     ranked = sorted((rank, column) for column, rank in ranks.items() if rank is not None)
     return [

@@ -20,7 +20,7 @@ _WKB = re.compile(r"(?:0101000[0-9A-F]{3}|00[0-9A-F]{2}000001)[0-9A-F]{32,56}", 
 _TWO_NUMBERS = [
     re.compile(pattern, re.DOTALL)
     for pattern in (
-        rf"(?:geo:)?({_NUMBER})°?(?: *[,;/|] *| +)({_NUMBER})°?(?:[, ] *{_NUMBER})??",
+        rf"(?:geo:)?({_NUMBER})°?(?: *[,;/|] *| +)({_NUMBER})°?(?:, *{_NUMBER})??",
         rf"({_COMMA_NUMBER})°?(?: *[;/|] *|,? +)({_COMMA_NUMBER})°?",
         r"([-+]?\d+,\d+),([-+]?\d+,\d+)",
         r"(\d[^A-Z]*[NSEW])[,;/ ]*(\d[^A-Z]*[NSEW])",

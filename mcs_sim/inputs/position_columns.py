@@ -176,15 +176,16 @@ def _by_shape(table: Table) -> Position | None:
         if mostly(table.sampled(column), notation.is_number)
     ]
     neighbours = [pair for pair in pairwise(numeric) if pair[1] == pair[0] + 1]
-    precise = {c for c in numeric if mostly(table.sampled(c), _matches(r"[.,]\d{3}|°"))}
-    fractional = {c for c in numeric if any(map(_matches(r"[.,]\d*[1-9]"), table.sampled(c)))}
-    for columns in (precise, fractional):
-        found = [Position(pair, Kind.UNNAMED) for pair in neighbours if columns.issuperset(pair)]
-        apart = [other for other in found if other.columns[0] > found[0].columns[1]]
-        if apart and columns is precise:
-            return _reconciled(table, [found[0], apart[0]])
-        if found:
-            return found[0]
+    for decimals in (r"\d{5}|°", r"\d{3}"):
+        precise = _matches(rf"^\D?\d{{1,8}}(?:[.,]|(?=°))(?:{decimals})")
+        columns = {column for column in numeric if mostly(table.sampled(column), precise)}
+        if found := [Position(pair, Kind.UNNAMED) for pair in neighbours if columns >= {*pair}]:
+            apart = [other for other in found if other.columns[0] > found[0].columns[1]]
+            return _reconciled(table, [found[0], *apart[:1]])
+    fraction = _matches(r"[.,]\d*[1-9]")
+    for pair in neighbours:
+        if all(any(map(fraction, table.sampled(column))) for column in pair):
+            return Position(pair, Kind.UNNAMED)
     if len(neighbours) > 1 and _counts_rows(table.sampled(neighbours[0][0])):
         del neighbours[0]
     return Position(neighbours[0], Kind.UNNAMED) if neighbours else None

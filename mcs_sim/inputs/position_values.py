@@ -21,6 +21,25 @@ _UNITS = {
 }
 
 
+def read_points(values: Values, position: Position, given: Any) -> Floats:
+    """The two numbers of each row, NaN where one is missing."""
+    axes = position.split([values.cells[column] for column in position.columns])
+    points = np.empty((len(values.row_numbers), 2))
+    for axis, cells in enumerate(axes):
+        column = position.columns[-axis]
+        some = [cell for cell in cells[:: len(cells) // 200 + 1] if as_text(cell)]
+        in_range = mostly(some, lambda cell: abs(notation.angle(cell)) <= 360)
+        degrees = position.kind is Kind.DEGREES and given is not PLANE
+        if mostly(some, notation.has_angle_marks) or (in_range and degrees):
+            points[:, axis] = notation.angles(cells)
+        else:
+            points[:, axis] = values.numbers(column, cells, axes[1 - axis])
+        fault = "is not a number" if len(position.columns) == 2 else "is not a point"
+        values.flag(~np.isfinite(points[:, axis]), column, fault)
+    points[~np.isfinite(points)] = np.nan
+    return points
+
+
 def interpret(
     values: Values, position: Position, points: Floats, given: Any
 ) -> tuple[Coordinates, str]:
@@ -43,7 +62,7 @@ def interpret(
     crs = _system(values, position, given, fits or fits_swapped)
     if crs is PLANE or (crs is None and position.kind is not Kind.DEGREES):
         kind = Kind.PLANE if crs is PLANE or not (fits or fits_swapped) else position.kind
-        return replace(raw, kind=kind), _UNITS.get(kind, "lengths, unless they prove to be degrees")
+        return replace(raw, kind=kind), _UNITS.get(kind, "a unit that the file does not state")
     example = "({:.9g}, {:.9g})".format(*complete[len(complete) // 2])
     if is_projected(crs):
         if fit_degrees(complete).all() and np.ptp(complete, axis=0).max() < 20:
@@ -62,10 +81,10 @@ def interpret(
         )
     if position.kind in (Kind.CELL, Kind.UNNAMED):
         if fits and fits_swapped:
-            return raw, "degrees"
+            return raw, "degrees of unstated order"
         points = points if fits else points[:, ::-1]
         position = position._replace(columns=position.columns[:: 1 if fits else -1])
-    elif fit_degrees(complete[:, ::-1]).all() and fit_degrees(complete).mean() < 0.8:
+    elif not fits or (_misfits(complete) > max(2, len(complete) / 5) + _misfits(complete[:, ::-1])):
         raise raw.swapped_error(f"latitudes pass 90, as in {example}")
     for axis, (name, low, high) in enumerate((("longitude", -180.001, 360), ("latitude", -90, 90))):
         beyond = (points[:, axis] < low) | (points[:, axis] > high)
@@ -75,23 +94,8 @@ def interpret(
     return replace(raw, values=points, kind=Kind.DEGREES), _UNITS[Kind.DEGREES]
 
 
-def read_points(values: Values, position: Position, given: Any) -> Floats:
-    """The two numbers of each row, NaN where one is missing."""
-    axes = position.split([values.cells[column] for column in position.columns])
-    points = np.empty((len(values.row_numbers), 2))
-    for axis, cells in enumerate(axes):
-        column = position.columns[-axis]
-        some = [cell for cell in cells[:: len(cells) // 200 + 1] if as_text(cell)]
-        in_range = mostly(some, lambda cell: abs(notation.angle(cell)) <= 360)
-        degrees = position.kind is Kind.DEGREES and given is not PLANE
-        if mostly(some, notation.has_angle_marks) or (in_range and degrees):
-            points[:, axis] = notation.angles(cells)
-        else:
-            points[:, axis] = values.numbers(column, cells, axes[1 - axis])
-        fault = "is not a number" if len(position.columns) == 2 else "is not a point"
-        values.flag(~np.isfinite(points[:, axis]), column, fault)
-    points[~np.isfinite(points)] = np.nan
-    return points
+def _misfits(points: Floats) -> int:
+    return int((~fit_degrees(points)).sum())
 
 
 def _system(values: Values, position: Position, given: Any, fits: bool) -> Any:

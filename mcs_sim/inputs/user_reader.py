@@ -137,8 +137,7 @@ def read_roster(
     )
     if skip_bad_rows:
         _flag_placeholders(values, coordinates, position)
-    placed = np.isfinite(points[:, 0]) | np.isfinite(points[:, 1])
-    rows = np.flatnonzero(values.good_rows(placed, skip_bad_rows))
+    rows = np.flatnonzero(values.good_rows(points, skip_bad_rows))
     id_column, ids = read_ids(values, rows, candidates)
     if id_column is not None:
         latest = one_row_each(values, rows, ids, id_column, time_columns)

@@ -10,13 +10,12 @@ import numpy as np
 from mcs_sim.checks import MAX_COORDINATE, Flags, Floats
 from mcs_sim.errors import InputError
 from mcs_sim.inputs import notation
-from mcs_sim.inputs.header import filled_width, is_aside
+from mcs_sim.inputs.asides import find_asides
+from mcs_sim.inputs.header import filled_width
 from mcs_sim.inputs.table import Table, as_text
 from mcs_sim.inputs.wording import counted, notice, places, quoted
 
 MOST_FAULTS_SHOWN = 20
-
-_FOOTER_ROWS = 20
 
 
 class Values:
@@ -70,8 +69,8 @@ class Values:
         values[np.abs(values) > MAX_COORDINATE] = np.nan
         return values
 
-    def good_rows(self, placed: Flags, skip: bool) -> Flags:
-        """The rows to keep. ``placed`` says which have any coordinate at all.
+    def good_rows(self, points: Floats, skip: bool) -> Flags:
+        """The rows to keep. ``points`` has the two numbers of each.
 
         Raises:
             InputError: A row is bad and ``skip`` is off, or no row is good.
@@ -80,10 +79,10 @@ class Values:
         bad = np.zeros(len(self.row_numbers), bool)
         for rows, _, _ in self._faults:
             bad |= rows
-        asides = self._asides(bad & ~placed, placed)
+        asides = find_asides(self.table, points, bad)
         if asides.any():
             where = places(noun, self.row_numbers[asides])
-            notice(f"{name}: passed over {where}, as a comment, total or repeated header.")
+            notice(f"{name}: passed over {where}, as a note, total or other row with no user.")
         faulty = np.flatnonzero(bad & ~asides)
         if len(faulty) and (bad.all() or not skip):
             advice = "Check the columns." if bad.all() else "Mend them, or give --skip-bad-rows."
@@ -94,17 +93,7 @@ class Values:
             notice("\n".join([heading, *self._report(faulty)]))
         if bad.all():
             raise InputError(f"{name} holds no users.")
-        return ~bad
-
-    def _asides(self, suspects: Flags, placed: Flags) -> Flags:
-        asides = np.zeros(len(suspects), bool)
-        if self.table.row_noun in ("line", "row") and suspects.any():
-            last_placed = np.flatnonzero(placed)[-1] if placed.any() else len(placed)
-            footer = max(last_placed, len(placed) - _FOOTER_ROWS)
-            for row, (_, cells) in enumerate(self.table.rows()):
-                if suspects[row]:
-                    asides[row] = is_aside(self.table, cells, at_end=row > footer)
-        return asides
+        return ~(bad | asides)
 
     def _report(self, faulty: Any) -> list[str]:
         lines = []

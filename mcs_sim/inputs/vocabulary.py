@@ -128,7 +128,10 @@ TOTAL = Terms(
     "total, totals, grand total, subtotal, sum, summe, gesamt, somme, totale, totaal, average",
     "итого, всего, 合计, 总计, 合計, 總計, 합계",
 )
-UNIT = Terms("deg, degree, degrees, grad, degrés, grados, decimal, wgs, m, metres, meters, ft, 度")
+UNIT = Terms(
+    "deg, degree, degrees, grad, degrés, grados, decimal, wgs, 度, m, metres, meters, ft, km, s",
+    "eur, usd, gbp, utc, text",
+)
 
 
 def axis_of(name: str) -> tuple[str, str] | None:

@@ -1,0 +1,45 @@
+"""Where most of some points are, and which lie far from them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mcs_sim.checks import Floats, Ints
+from mcs_sim.inputs.projection import distances_from, fit_degrees, typical_place
+
+# On a map, nobody closer to the middle than this many metres is an outlier.
+_WITHIN_A_CITY = 10_000.0
+
+
+class Bulk(NamedTuple):
+    """What pairs of unknown unit look like, a few stray ones aside."""
+
+    extent: float
+    offset: float  # from the origin
+    fits: bool  # as longitude and latitude
+    fits_swapped: bool
+    looks_like_degrees: bool
+
+    @classmethod
+    def of(cls, points: Floats) -> "Bulk":
+        """Degrees are in range, and either have many decimals or huddle far from the origin."""
+        points = np.delete(points, outliers(points, on_map=False)[0], axis=0)
+        extent = float(np.ptp(points, axis=0).max())
+        offset = float(np.hypot(*np.median(points, axis=0)))
+        fits, swapped = (bool(fit_degrees(points[:, ::step]).mean() > 0.995) for step in (1, -1))
+        precise = (np.abs(points - points.round(2)) > 1e-9).mean() > 0.5
+        huddled = (points % 1).any() and 10 * extent < offset
+        return cls(extent, offset, fits, swapped, (fits or swapped) and bool(precise or huddled))
+
+
+def outliers(points: Floats, *, on_map: bool) -> tuple[Ints, Floats]:
+    """Those several times as far from the middle as nine in ten are, farthest first; how far."""
+    if on_map:
+        distances = distances_from(typical_place(points), points)
+    else:
+        distances = np.hypot(*(points - np.median(points, axis=0)).T)
+    usual = np.quantile(distances, 0.9, method="lower")
+    limit = max(4 * usual, _WITHIN_A_CITY) if on_map else 5 * usual or np.inf
+    far = np.flatnonzero(distances > limit)
+    far = far[np.argsort(-distances[far], kind="stable")]
+    return far, distances[far]

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from mcs_sim.inputs.region_reader import read_region
     from mcs_sim.inputs.user_reader import read_users
     from mcs_sim.inputs.users import Users
+    from mcs_sim.report.figure_set import figures
     from mcs_sim.report.page import write_report
     from mcs_sim.selection.problem import Problem
     from mcs_sim.selection.scores import Score, evaluate
@@ -38,6 +39,7 @@ _HOMES = {
     "inputs.region_reader": ["read_region"],
     "inputs.user_reader": ["read_users"],
     "inputs.users": ["Users"],
+    "report.figure_set": ["figures"],
     "report.page": ["write_report"],
     "selection.problem": ["Problem"],
     "selection.scores": ["Score", "evaluate"],
@@ -64,6 +66,7 @@ __all__ = [
     "Uniform",
     "Users",
     "evaluate",
+    "figures",
     "load_results",
     "read_region",
     "read_users",

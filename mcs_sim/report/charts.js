@@ -14,7 +14,7 @@ function chartCard(axis, title = capitalised(axis.label), about = null) {
 function plotIn(card, xAxis, xRange, xTicks, yRange) {
   const width = card.clientWidth - 24;
   const height = Math.round(Math.min(Math.max(width * 0.62, 190), 330));
-  const yTicks = roundTicks(yRange, height / 50);
+  const yTicks = roundTicks(yRange, height / 40);
   const left = 12 + Math.ceil(Math.max(...yTicks.map((tick) => textWidth(tick.label))));
   const [right, top, bottom] = [width - 10, 10, height - 38];
   const x = scale(xRange, left, right, xAxis.logarithmic);
@@ -109,12 +109,13 @@ function drawCurves(card, chart, chosen = null) {
     const stops = chart.spans[strategy].map(([mean, low, high], index) => {
       return { at: x(chart.x[index]) + shift, mean, low, high, index };
     });
-    drawSeries(seriesIn(plot, strategy), stops, y, joined, order);
+    drawSeries(seriesIn(plot, strategy), stops, y, joined, order / series.length);
   });
   addTip(card, plot, (pointerX) => curvesTip(chart, series, x, pointerX));
 }
 
-function drawSeries(pen, stops, y, joined, order) {
+// `phase`, from 0 to 1, staggers the strategies' marks so that they do not hide each other.
+function drawSeries(pen, stops, y, joined, phase) {
   const through = (stretch, end) => stretch.map((stop) => `${stop.at} ${y(stop[end])}`).join("L");
   for (const stretch of stretches(stops, (stop) => stop.low !== null)) {
     if (joined && stretch.length > 1) {
@@ -124,10 +125,11 @@ function drawSeries(pen, stops, y, joined, order) {
     }
   }
   const every = joined ? Math.ceil(stops.length / 8) : 1;
+  const first = Math.floor(phase * every);
   for (const stretch of stretches(stops, (stop) => stop.mean !== null)) {
     if (joined) pen.line(`M${through(stretch, "mean")}`);
     for (const { at, mean, index } of stretch) {
-      if (stretch.length === 1 || index % every === order % every) pen.mark(at, y(mean), 0.9);
+      if (stretch.length === 1 || index % every === first) pen.mark(at, y(mean), 0.9);
     }
   }
 }

@@ -74,6 +74,10 @@ class Comparison:
         text = plus_minus(estimate.difference, estimate.difference_high, self.decimals(metric))
         return f"+{text}" if estimate.difference > 0 else text
 
+    def has_values(self, metric: str) -> bool:
+        """Whether any strategy has a mean."""
+        return any(self.estimate(metric, name).replications_used for name in self.strategies)
+
     def leaves_out(self, metric: str) -> bool:
         """Whether any strategy's mean leaves out a task."""
         return any(self.estimate(metric, name).tasks_left_out for name in self.strategies)

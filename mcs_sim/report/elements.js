@@ -42,6 +42,6 @@ function formatSpan([mean, , high], scale = mean) {
 
 // Sets as many columns as fit, less any that would only leave the last row emptier.
 function arrange(grid, count, narrowest) {
-  const most = Math.max(Math.floor(grid.clientWidth / narrowest), 1);
+  const most = Math.max(Math.floor(grid.parentElement.clientWidth / narrowest), 1);
   grid.style.setProperty("--columns", Math.ceil(count / Math.ceil(count / most)) || 1);
 }

@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -26,9 +25,12 @@ class Lead:
 
 @dataclass(frozen=True)
 class Tally:
-    """At how many points a strategy has the best mean alone, and at how many significantly."""
+    """At how many points a strategy has the best mean alone, and at how many significantly.
 
-    strategy: str
+    The strategy None stands for the points at which the best tie.
+    """
+
+    strategy: str | None
     points: int
     significant: int
 
@@ -37,8 +39,7 @@ def find_lead(results: Results, comparison: Comparison, metric: str) -> Lead:
     """The lead of the best mean over the second best."""
     verdict = results._verdict(comparison.point, metric)
     if verdict is None:
-        means = [comparison.estimate(metric, name).mean for name in comparison.strategies]
-        reason = "Nothing to compare." if any(map(math.isfinite, means)) else "No run has a value."
+        reason = "Nothing to compare." if comparison.has_values(metric) else "No run has a value."
         return Lead(metric, [], "no contest", reason)
     if verdict.equals:
         rivals = [name for name in verdict.rivals if name not in verdict.equals]
@@ -53,12 +54,14 @@ def find_lead(results: Results, comparison: Comparison, metric: str) -> Lead:
     return Lead(metric, [verdict.best], "not significant", margin, _doubt(verdict.rivals))
 
 
-def tally_leads(leads: Iterable[Lead]) -> list[Tally]:
-    """The strategies that lead alone at some point, the most frequent first."""
+def tally_leads(leads: list[Lead]) -> list[Tally]:
+    """The strategies that lead alone at some point, the most frequent first, and then the ties."""
+    ties = sum(len(lead.leaders) > 1 for lead in leads)
     alone = [lead for lead in leads if len(lead.leaders) == 1]
     sure = Counter(lead.leaders[0] for lead in alone if lead.standing == "significant")
     wins = Counter(lead.leaders[0] for lead in alone)
-    return [Tally(name, count, sure[name]) for name, count in wins.most_common()]
+    tallies = [Tally(name, count, sure[name]) for name, count in wins.most_common()]
+    return [*tallies, Tally(None, ties, 0)] if ties else tallies
 
 
 def _margin(verdict: Verdict, comparison: Comparison, metric: str) -> str:

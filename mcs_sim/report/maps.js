@@ -58,10 +58,12 @@ function paint(pen, path, { fill, stroke, width = 1, dashes = [] }) {
 
 // One by one, so that overlapping disks show darker.
 function paintDisks(pen, centres, radius, look) {
+  const disk = new Path2D();
+  disk.arc(0, 0, radius, 0, 2 * Math.PI);
   for (const [x, y] of centres) {
-    const disk = new Path2D();
-    disk.arc(x, y, radius, 0, 2 * Math.PI);
+    pen.translate(x, y);
     paint(pen, disk, look);
+    pen.translate(-x, -y);
   }
 }
 
@@ -182,7 +184,7 @@ function drawTask(grid, atlas, task) {
   // One shape for all tasks, so that the page keeps still as the slider moves.
   const widest = Math.max(...atlas.tasks.map(({ view }) => view[0] / view[1]));
   grid.style.setProperty("--aspect", Math.min(Math.max(0.95 * widest, 0.8), 2));
-  const narrowest = task.fieldRange ? 330 : grid.clientWidth < 500 ? 160 : 250;
+  const narrowest = task.fieldRange ? 330 : grid.parentElement.clientWidth < 500 ? 160 : 250;
   arrange(grid, cards.length, narrowest);
   grid.replaceChildren(...cards);
   for (const job of jobs) job();

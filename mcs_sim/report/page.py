@@ -75,7 +75,7 @@ def _render(results: Results) -> str:
         for each in comparisons
     ]
     lines, styles = sweep_lines(points[:shown]), strategy_styles(results)
-    start = central_point(lines, len(details))
+    start = central_point(points[:shown])
     data = {
         "styles": [{"name": name, **vars(style)} for name, style in styles.items()],
         "fieldColours": FIELD_COLOURS,
@@ -98,7 +98,7 @@ def _render(results: Results) -> str:
             comparisons=comparisons,
             findings=[finding(results, point) for point in range(shown)],
             leads=leads,
-            tallies={m: tally_leads(at[m] for at in leads if m in at) for m in main},
+            tallies={m: tally_leads([at[m] for at in leads if m in at]) for m in main},
             detailed=len(details),
             start=start,
             styles=styles,
@@ -122,7 +122,7 @@ def _point_data(comparison: Comparison, metrics: list[str], details: dict[int, D
         "tradeOff": trade_off(comparison),
     }
     if own := details.get(comparison.point):
-        data["overTime"] = own.timeline.charts(own.atlas.in_metres)
+        data["overTime"] = list(own.timeline.charts(own.atlas.in_metres).values())
         data["periods"] = own.timeline.periods
         data["earnings"] = own.atlas.earnings()
         data["atlas"] = pack_atlas(own.atlas, _MAP_BYTES // len(details))

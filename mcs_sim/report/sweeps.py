@@ -9,6 +9,7 @@ import numpy as np
 from mcs_sim.experiment.plan import describe_point
 from mcs_sim.report.charts import Axis, Curves
 from mcs_sim.report.comparison import Comparison
+from mcs_sim.report.details import DETAILED_POINTS
 
 Points = Sequence[Mapping[str, Any]]
 
@@ -41,10 +42,11 @@ def line_through(lines: list[Line], point: int) -> Line:
     return next((line for line in lines if point in line.points), lines[0])
 
 
-def central_point(lines: list[list[Line]], candidates: int) -> int:
-    """The one of the first ``candidates`` points at which the most lines cross."""
+def central_point(points: Points) -> int:
+    """Of the points that have maps, the first at which the most lines cross."""
+    lines = sweep_lines(points)
     return max(
-        range(candidates),
+        range(min(len(points), DETAILED_POINTS)),
         key=lambda point: sum(point in line_through(along, point).points for along in lines),
     )
 

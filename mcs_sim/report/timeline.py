@@ -53,18 +53,18 @@ class Timeline:
         np.add.at(self._sums, cells, np.where(finite, values, 0))
         np.add.at(self._counts, cells, finite.astype(float))
 
-    def charts(self, in_metres: bool) -> list[Curves]:
+    def charts(self, in_metres: bool) -> dict[str, Curves]:
         """A chart for each metric that has values; none unless two periods have tasks."""
         tasks = self._counts[..., 0].sum(axis=(0, 1))
         busy = np.flatnonzero(tasks)
         if len(busy) < 2:
-            return []
+            return {}
         unit = next((u for u, size in _UNITS.items() if self._duration >= 3 * size), "seconds")
         times = self._sums[..., 0].sum(axis=(0, 1))[busy] / tasks[busy] / _UNITS.get(unit, 1)
         with np.errstate(invalid="ignore"):
             means = self._sums / self._counts
-        return [
-            Curves(
+        return {
+            metric: Curves(
                 Axis("time", unit),
                 metric_axis(metric, in_metres),
                 times.tolist(),
@@ -75,4 +75,4 @@ class Timeline:
             )
             for column, metric in enumerate(self._metrics, start=1)
             if self._counts[..., column].any()
-        ]
+        }

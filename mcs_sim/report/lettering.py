@@ -1,0 +1,73 @@
+"""Figures in which users' text is drawn as it is written, in whatever script."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from typing import Any
+
+from matplotlib import font_manager, rcParams
+from matplotlib.figure import Figure
+from matplotlib.ft2font import FT2Font
+
+from mcs_sim.errors import Notice
+from mcs_sim.report.console import printable
+
+
+class LetteredFigure(Figure):
+    """Keeps back matplotlib's warning for each missing glyph: `literal` has said it once."""
+
+    def draw(self, renderer: Any) -> None:
+        with _no_glyph_warnings():
+            super().draw(renderer)
+
+    def get_tightbbox(self, *arguments: Any, **options: Any) -> Any:
+        with _no_glyph_warnings():
+            return super().get_tightbbox(*arguments, **options)
+
+
+def literal(text: str) -> dict[str, Any]:
+    """The properties of a matplotlib text that shows just this: no mathematics, and its fonts."""
+    text = one_line(text)
+    families, lacking = list(rcParams["font.family"]), set()
+    if not text.isascii():
+        usual = font_manager.findfont(font_manager.FontProperties())
+        lacking = set(map(ord, text)) - _characters(usual)
+    for font in _other_fonts() if lacking else ():
+        if found := lacking & _characters(font.fname):
+            families.append(font.name)
+            if not (lacking := lacking - found):
+                break
+    if lacking:
+        message = "No installed font has every character of the names. SVG figures keep them."
+        warnings.warn(message, Notice, stacklevel=1)
+    return {"text": text, "parse_math": False, "usetex": False, "fontfamily": families}
+
+
+def one_line(text: str) -> str:
+    """``text`` without control characters, line breaks or tabs."""
+    return printable(text).replace("\n", " ").replace("\t", " ")
+
+
+def _other_fonts() -> list[font_manager.FontEntry]:
+    # The Last Resort font claims every character, and draws each as a box.
+    plain = (
+        font
+        for font in font_manager.fontManager.ttflist
+        if font.style == "normal" and font.weight == 400 and "Last Resort" not in font.name
+    )
+    return sorted(plain, key=lambda font: ("Sans" not in font.name, font.name, font.fname))
+
+
+@cache
+def _characters(font_file: str) -> frozenset[int]:
+    with suppress(OSError, RuntimeError):
+        return frozenset(FT2Font(font_file).get_charmap())
+    return frozenset()
+
+
+@contextmanager
+def _no_glyph_warnings() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"Glyph \d+ .*missing from|Matplotlib currently does not")
+        yield

@@ -7,6 +7,7 @@ import numpy as np
 from mcs_sim.checks import Floats, Ints
 from mcs_sim.errors import InputError
 from mcs_sim.geometry.layout import Layout
+from mcs_sim.geometry.region import Region
 from mcs_sim.geometry.sampling import even_points
 
 # The largest region, in squares of the correlation length.
@@ -27,7 +28,7 @@ def map_sites(layout: Layout, length: float) -> tuple[Floats, Floats]:
     are merged at their centroid.
     """
     if layout.targets is None:
-        points = even_points(layout.region, _sample_count(layout.region.area, length))
+        points = even_points(layout.region, _sample_count(layout.region, length))
         weights = np.ones(len(points))
     else:
         points, weights = (array[layout.targets[1] > 0] for array in layout.targets)
@@ -51,12 +52,14 @@ def cell_numbers(points: Floats, side: float) -> Ints:
     return np.unique(row + 1j * column, return_inverse=True)[1]
 
 
-def _sample_count(area: float, length: float) -> int:
+def _sample_count(region: Region, length: float) -> int:
     """A power of two, so that a region keeps few sets of samples."""
-    if area > MAX_AREA * length**2:
+    if (area := region.area / length**2) > MAX_AREA:
         raise InputError(
-            f"The region is {area / length**2:,.0f} squares of the correlation length "
+            f"The region is {area:,.0f} squares of the correlation length "
             f"{length:g}, past the limit of {MAX_AREA:,}. Use greedy, or split the region."
         )
-    wanted = max(_SAMPLES_A_SQUARE * area / length**2, _LEAST_SAMPLES)
+    # A road has little area, but needs samples all along it.
+    squares = max(area, region.shape.length / length / 8)
+    wanted = max(_SAMPLES_A_SQUARE * squares, _LEAST_SAMPLES)
     return min(2 ** math.ceil(math.log2(wanted)), _MOST_SAMPLES)

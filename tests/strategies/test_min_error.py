@@ -71,6 +71,11 @@ def test_few_sites_stand_for_the_region(shape):
     )
 
 
+def test_a_long_road_has_sites_all_along_it():
+    road = mcs.Problem(mcs.Region(shapely.box(0, 0, 20_000, 0.01)), [], [], 1, 1)
+    assert np.diff(np.sort(map_sites(road._layout, 2)[0][:, 0])).max() < 2
+
+
 def test_tiles_lose_next_to_nothing(monkeypatch):
     problem = paper_problem(0, 1200, 300, side=36)
     tiled = expected_error(problem, picks(problem, "min_error"))

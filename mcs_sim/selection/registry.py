@@ -20,6 +20,7 @@ BUILT_IN = (
     "min_error",
     "optimal",
     "proportional_share",
+    "optimal_coverage",
 )
 
 

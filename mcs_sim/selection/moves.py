@@ -9,18 +9,22 @@ import math
 from typing import NamedTuple
 
 from mcs_sim.checks import Floats, Ints
-from mcs_sim.geometry.compiled import inner, kernel
+from mcs_sim.geometry.compiled import inner, kernel, summing
 from mcs_sim.geometry.cover import CoverState, marginal, toggle
 from mcs_sim.geometry.neighbours import Grid, gather
+from mcs_sim.geometry.targets import DEPTH, WEIGHT, Targets, X, Y, reach_square
 from mcs_sim.selection.balance import EXACT_UP_TO, balance_after
 from mcs_sim.selection.spread import COUNT, Spread, anchor_at_centroid, enter, leave
 
 FLIP, DROP, SWAP_NEAREST, SWAP_AROUND, SWAP_ANYWHERE = range(5)
-AMOUNT, COST, PRICE, TEMPERATURE, BEST = range(5)
+AMOUNT, COST, PRICE, TEMPERATURE, BEST, CROWDING = range(6)
 UNKNOWN = -1.0
 
 # Users further apart than the root of this, in radii, cover nothing in common.
 _APART = 4.000001
+
+# How much of each fits in a unit of work, which is about that of a step on the paper's square.
+_ARCS_A_UNIT, _TARGETS_A_UNIT, _USERS_A_UNIT = 6, 1000, 300
 
 
 class Pool(NamedTuple):
@@ -33,23 +37,25 @@ class Pool(NamedTuple):
 
 
 class Rules(NamedTuple):
-    """How one run of steps behaves."""
+    """How one run of steps behaves. By default the budget is hard and nothing drifts."""
 
     balanced: bool  # whether the aim is utility and not coverage
     menu: Ints  # the kinds of move, each as often as it should be drawn
-    cooling: float  # the factor on the temperature at each step
-    most: float  # the cost that no move may pass
-    give: float  # the overspending at which money costs twice its price
-    rise: float  # the factor on the price at a step over the budget
-    fall: float  # and at a step within it
-    least_price: float
-    tax: float
+    cooling: float = 1.0  # the factor on the temperature at each step
+    most: float = 1.0  # the cost that no move may pass
+    give: float = 1.0  # the overspending at which money costs twice its price
+    rise: float = 1.0  # the factor on the price at a step over the budget
+    fall: float = 1.0  # and at a step within it
+    least_price: float = 0.0
+    allowance: float = (
+        math.inf
+    )  # the mean work of a step, past which the remaining steps are skipped
 
 
 class Walk(NamedTuple):
     """What the steps change, beside the cover and the spread."""
 
-    gauges: Floats  # AMOUNT to BEST
+    gauges: Floats  # AMOUNT to CROWDING, which is how many members the last mover overlapped
     known: Floats  # each user's marginal, or UNKNOWN since a neighbour moved
     journal: Ints  # who was toggled, in order
     near: Ints  # scratch
@@ -66,11 +72,11 @@ def take_steps(
     gauges, known = walk.gauges, walk.known
     amount, cost = gauges[AMOUNT], gauges[COST]
     price, temperature = gauges[PRICE], gauges[TEMPERATURE]
-    balance, record, written, drift = 1.0, -1, 0, 0
-    nobody = written - 1
-    if rules.balanced:
-        balance = balance_after(spread, nobody, nobody, written == 0)
+    balance = balance_after(spread, -1, -1, True) if rules.balanced else 1.0
+    record, written, drift, work = -1, 0, 0, 0.0
     for step in range(len(draws)):
+        if work > rules.allowance * len(draws):
+            break
         temperature *= rules.cooling
         price = max(price * (rules.rise if cost > 1 else rules.fall), rules.least_price)
         kind = rules.menu[int(draws[step, 0] * len(rules.menu))]
@@ -78,7 +84,7 @@ def take_steps(
         if joiner >= 0 and cover.chosen[joiner]:
             if kind != FLIP:
                 continue
-            joiner, leaver = nobody, joiner
+            joiner, leaver = -1, joiner
         new_cost, most_gain, loss = cost, 0.0, 0.0
         if joiner >= 0:
             new_cost, most_gain = new_cost + pool.bids[joiner], pool.alone[joiner]
@@ -88,35 +94,35 @@ def take_steps(
             continue
 
         # The value must end above the bar. A newcomer is taxed, or idle users would pile up.
-        bar = amount * balance + price * (_charge(new_cost, rules.give) - _charge(cost, rules.give))
-        bar += temperature * (
-            math.log(1 - draws[step, 3]) + rules.tax * ((leaver < 0) - (joiner < 0))
-        )
+        charge = _charge(new_cost, rules.give) - _charge(cost, rules.give)
+        luck, tax = -math.log(1 - draws[step, 3]), (leaver < 0) - (joiner < 0)
+        bar = amount * balance + price * charge + temperature * (tax - luck)
         if leaver >= 0:
             if known[leaver] == UNKNOWN:
                 known[leaver] = marginal(cover, leaver)
+                work += _look_work(cover, leaver, gauges[CROWDING])
             loss = known[leaver]
         shared = _most_shared(cover, joiner, leaver, loss)
         if joiner >= 0 and known[joiner] != UNKNOWN:
             most_gain = min(most_gain, known[joiner] + shared)
-        new_balance = 1.0
-        if rules.balanced:
-            new_balance = balance_after(spread, joiner, leaver, written < 0)
+        new_balance = balance_after(spread, joiner, leaver, False) if rules.balanced else 1.0
         if (amount + (most_gain - loss)) * new_balance < bar:
             continue
 
         gain = most_gain
         if joiner >= 0 and (shared > 0 or known[joiner] == UNKNOWN):
-            if shared > 0:
+            work += _look_work(cover, joiner, gauges[CROWDING])
+            if shared == 0:
+                gain = known[joiner] = marginal(cover, joiner)
+            elif cover.exact:
                 toggle(cover, leaver)
-            gain = marginal(cover, joiner)
-            if shared > 0:
+                gain = marginal(cover, joiner)
                 toggle(cover, leaver)
             else:
-                known[joiner] = gain
+                gain = _weight_in_place(cover.targets, cover.centres, cover.radius, joiner, leaver)
         new_amount = amount + (gain - loss)
         if rules.balanced and new_amount * new_balance >= bar:
-            new_balance = balance_after(spread, joiner, leaver, written >= 0)
+            new_balance = balance_after(spread, joiner, leaver, True)
         # A tie goes to the smaller set.
         if new_amount * new_balance < bar or (new_amount * new_balance == bar and joiner >= 0):
             continue
@@ -124,17 +130,18 @@ def take_steps(
         for user in (leaver, joiner):
             if user >= 0:
                 _move(cover, spread, pool.grid, walk, user)
+                work += _slots(pool.grid.windows, user) / _USERS_A_UNIT
                 walk.journal[written] = user
                 written += 1
-        known[joiner if joiner >= 0 else leaver] = gain if joiner >= 0 else loss
+        if joiner >= 0:
+            known[joiner] = gain
         amount, cost, balance, drift = new_amount, new_cost, new_balance, drift + 1
         if rules.balanced and drift * EXACT_UP_TO >= spread.sums[COUNT]:
             anchor_at_centroid(spread.packed, spread.sums, spread.radius)
-            drift = 0
+            balance, drift = balance_after(spread, -1, -1, False), 0
         if cost <= 1 and amount * balance >= gauges[BEST]:
             gauges[BEST], record = amount * balance, written
-    gauges[AMOUNT], gauges[COST] = amount, cost
-    gauges[PRICE], gauges[TEMPERATURE] = price, temperature
+    gauges[AMOUNT], gauges[COST], gauges[PRICE] = amount, cost, price
     return record, written
 
 
@@ -151,16 +158,12 @@ def _propose(spread: Spread, pool: Pool, kind: int, first: float, second: float)
         return pool.nearest[member, int(second * pool.nearest.shape[1])], member
     if kind == SWAP_AROUND:
         windows = pool.grid.windows
-        below, level = (
-            windows[member, 1] - windows[member, 0],
-            windows[member, 3] - windows[member, 2],
-        )
-        place = int(second * (below + level + windows[member, 5] - windows[member, 4]))
-        if place < below:
-            return pool.grid.order[windows[member, 0] + place], member
-        if place < below + level:
-            return pool.grid.order[windows[member, 2] + place - below], member
-        return pool.grid.order[windows[member, 4] + place - below - level], member
+        place = int(second * _slots(windows, member))
+        for row in range(3):
+            slot = windows[member, 2 * row] + place
+            if slot < windows[member, 2 * row + 1]:
+                return pool.grid.order[slot], member
+            place = slot - windows[member, 2 * row + 1]
     return anyone, member
 
 
@@ -187,6 +190,24 @@ def _most_shared(cover: CoverState, joiner: int, leaver: int, loss: float) -> fl
     return min(loss, max(math.pi * radius * (radius - math.sqrt(square) / 2), 0.0))
 
 
+@summing
+def _weight_in_place(
+    targets: Targets, centres: Floats, radius: float, joiner: int, leaver: int
+) -> float:
+    """The joiner's gain with the leaver gone, in one scan where toggling would take three."""
+    x, y, limit, total = centres[joiner, 0], centres[joiner, 1], reach_square(radius), 0.0
+    old_x, old_y = centres[leaver, 0], centres[leaver, 1]
+    for row in range(3):
+        first, last = targets.windows[joiner, 2 * row], targets.windows[joiner, 2 * row + 1]
+        xs, ys = targets.table[X, first:last], targets.table[Y, first:last]
+        weights, depths = targets.table[WEIGHT, first:last], targets.table[DEPTH, first:last]
+        for slot in range(len(xs)):
+            within = (xs[slot] - x) ** 2 + (ys[slot] - y) ** 2 <= limit
+            vacated = (xs[slot] - old_x) ** 2 + (ys[slot] - old_y) ** 2 <= limit
+            total += weights[slot] * (within & (depths[slot] == (1.0 if vacated else 0.0)))
+    return total
+
+
 @inner
 def _move(cover: CoverState, spread: Spread, grid: Grid, walk: Walk, user: int) -> None:
     toggle(cover, user)
@@ -195,5 +216,24 @@ def _move(cover: CoverState, spread: Spread, grid: Grid, walk: Walk, user: int) 
     else:
         leave(spread, user)
     square = _APART * cover.radius * cover.radius
+    members = 0
     for place in range(gather(grid, cover.centres, user, square, walk.near)):
         walk.known[walk.near[place]] = UNKNOWN
+        members += cover.chosen[walk.near[place]]
+    walk.gauges[CROWDING] = members
+
+
+@inner
+def _look_work(cover: CoverState, user: int, crowding: float) -> float:
+    """About how much work the user's marginal takes."""
+    if cover.exact:
+        return crowding * math.sqrt(crowding) / _ARCS_A_UNIT
+    return _slots(cover.targets.windows, user) / _TARGETS_A_UNIT
+
+
+@inner
+def _slots(windows: Ints, user: int) -> int:
+    count = 0
+    for row in range(3):
+        count += windows[user, 2 * row + 1] - windows[user, 2 * row]
+    return count

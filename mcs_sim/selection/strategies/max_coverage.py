@@ -12,13 +12,22 @@ from mcs_sim.selection.strategies.mia import mia
 
 
 def max_coverage(problem: Problem, rng: np.random.Generator, *, effort: float = 1.0) -> Ints:
-    """Anneals for the most coverage; at least mia and greedy."""
+    """Anneals for the most coverage; never below mia or greedy.
+
+    Nobody in its answer could leave without a loss of coverage.
+
+    Args:
+        effort: Multiplies the number of steps, which depends on the problem alone.
+    """
     effort = checks.positive("effort", effort)
     candidates = problem.candidates
-    sets = [mia(problem, rng), greedy(problem, rng)]
-    if len(candidates) > 1:
-        annealer = Annealer(problem, rng, balanced=False)
-        start = candidates.searchsorted(sets[1])
-        steps = int(effort * min(1200 * len(candidates), 2_000_000))
-        sets.append(candidates[annealer.improve(start, steps)[1]])
-    return max(sets, key=lambda users: evaluate(problem, users).coverage)
+    if len(candidates) == 0:
+        return candidates
+    annealer = Annealer(problem, rng, balanced=False)
+    best = greedy(problem, rng)
+    # If greedy could still afford any outsider, it has covered all that can be covered.
+    dearest = problem.bids[np.setdiff1d(candidates, best)].max(initial=0.0)
+    if problem.fits(problem.bids[best].sum() + dearest):
+        return candidates[annealer.settle(candidates.searchsorted(best))]
+    best = max(best, mia(problem, rng), key=lambda users: evaluate(problem, users).coverage)
+    return candidates[annealer.settle(annealer.search([candidates.searchsorted(best)], effort))]

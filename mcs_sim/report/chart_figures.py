@@ -39,12 +39,15 @@ def panels(
 def curves_figure(charts: Sequence[Curves], styles: Styles, titles: Sequence[str] = ()) -> Figure:
     """Charts of one quantity side by side, under one legend."""
     size = (4.2, 2.8) if len(charts) == 1 else (2.5, 2.5)
+    longest = max((len(name) for chart in charts for name in _slanted(chart.x_axis)), default=0)
+    size = size[0], size[1] + longest * _INCHES_A_LETTER / 2
     figure, axes = panels(len(charts), size, sharey=True)
     for ax, chart in zip(axes, charts, strict=True):
         _draw_curves(ax, chart, styles)
         ax.yaxis.label.set_visible(ax.get_subplotspec().is_first_col())  # type: ignore[union-attr]
+    _stop_at_zero(axes[0])
     for ax, title in zip(axes, titles, strict=False):
-        ax.title.set(**literal(title), fontsize=_TEXT - 1)
+        ax.title.set(**literal(title, width=36), fontsize=_TEXT - 1)
     _add_legend(figure, {name: styles[name] for chart in charts for name in chart.spans})
     return figure
 
@@ -109,17 +112,29 @@ def _draw_curves(ax: Axes, chart: Curves, styles: Styles) -> None:
         ax.set_xticks(ticks, [f"{value:g}" for value in ticks])
     if axis.categories:
         names = axis.categories[::every]
-        slant: Any = {"rotation": 30, "ha": "right"} if sum(map(len, names)) > 24 else {}
+        slant: Any = {"rotation": 30, "ha": "right"} if _slanted(axis) else {}
         ax.set_xticks(x[::every], names, **slant)
         ax.set_xlim(-0.5, len(x) - 0.5)
         _letter_ticks(ax.xaxis, names)
     _dress(ax, axis, chart.y_axis)
 
 
+def _slanted(axis: Axis) -> Sequence[str]:
+    """The categories, if they are too long to stand side by side."""
+    longest = max(map(len, axis.categories), default=0)
+    return axis.categories if longest * len(axis.categories) > 30 else ()
+
+
 def _alone(values: Any) -> Any:
     """The values that have no neighbour, and so no line or band to show them."""
     known = np.pad(np.isfinite(values), 1)
     return known[1:-1] & ~known[:-2] & ~known[2:]
+
+
+def _stop_at_zero(ax: Axes) -> None:
+    """A wide interval may reach below 0, where no metric can be."""
+    bottom, top = ax.get_ylim()
+    ax.set_ylim(max(bottom, -top / 25), top)
 
 
 def _letter_ticks(axis: Any, names: Sequence[str]) -> None:

@@ -75,7 +75,7 @@ function xLayout({ x, x_axis: axis }, swept) {
   if (axis.categories.length) {
     const ticks = (room) =>
       axis.categories.map((name, value) => {
-        return { value, label: shortened(name, Math.max(room / x.length - 6, 50)) };
+        return { value, label: shortened(name, Math.max(room / x.length - 6, 30)) };
       });
     return [[-0.5, x.length - 0.5], ticks];
   }

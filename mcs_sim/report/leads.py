@@ -39,7 +39,7 @@ def find_lead(results: Results, comparison: Comparison, metric: str) -> Lead:
     """The lead of the best mean over the second best."""
     verdict = results._verdict(comparison.point, metric)
     if verdict is None:
-        reason = "Nothing to compare." if comparison.has_values(metric) else "No run has a value."
+        reason = "Nothing to compare it with." if comparison.has_values(metric) else "No run has a value."
         return Lead(metric, [], "no contest", reason)
     if verdict.equals:
         rivals = [name for name in verdict.rivals if name not in verdict.equals]
@@ -79,4 +79,4 @@ def _margin(verdict: Verdict, comparison: Comparison, metric: str) -> str:
 
 def _doubt(rivals: list[str]) -> str:
     named = rivals if len(rivals) <= 4 else [*rivals[:3], f"{len(rivals) - 3} more"]
-    return f"Not told apart from {join_words(named)}." if rivals else ""
+    return f"Not surely ahead of {join_words(named)}." if rivals else ""

@@ -1,5 +1,6 @@
 """Figures in which users' text is drawn as it is written, in whatever script."""
 
+import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -26,8 +27,8 @@ class LetteredFigure(Figure):
             return super().get_tightbbox(*arguments, **options)
 
 
-def literal(text: str) -> dict[str, Any]:
-    """The properties of a matplotlib text that shows just this: no mathematics, and its fonts."""
+def literal(text: str, width: int | None = None) -> dict[str, Any]:
+    """The properties of a matplotlib text that shows just this, in lines of ``width`` letters."""
     text = one_line(text)
     families, lacking = list(rcParams["font.family"]), set()
     if not text.isascii():
@@ -41,6 +42,8 @@ def literal(text: str) -> dict[str, Any]:
     if lacking:
         message = "No installed font has every character of the names. SVG figures keep them."
         warnings.warn(message, Notice, stacklevel=1)
+    if width and len(text) > width:
+        text = textwrap.fill(text, width)
     return {"text": text, "parse_math": False, "usetex": False, "fontfamily": families}
 
 

@@ -32,9 +32,7 @@ def maps_figure(atlas: Atlas, task: int, styles: Styles) -> Figure:
         keys = _take_legend(ax) | keys
         for marks in ax.lines:
             marks.set_markersize(marks.get_markersize() * _MARK_SCALE)
-        ax.title.set(**literal(plate.strategy), fontsize=10)
-        below: Any = {"ha": "center", "va": "top", "transform": ax.transAxes}
-        ax.text(0.5, -0.01, _caption(plate, region), fontsize=8, **below)
+        _add_heading(ax, plate.strategy, _caption(plate, region))
     # Each map is framed around its own disks, and all must be at one scale.
     limits = np.array([(ax.get_xlim(), ax.get_ylim()) for ax in axes])
     (left, bottom), (right, top) = limits[..., 0].min(axis=0), limits[..., 1].max(axis=0)
@@ -58,15 +56,14 @@ def field_figure(atlas: Atlas, task: int) -> Figure | None:
         error = plate.facts["map_error"]
         caption = f"map error {error:.3g}" if np.isfinite(error) else "no readings"
         rasters.append((plate.strategy, caption, plate.scene.rebuilt_map))
-    figure, axes = _map_panels(plates[0], len(rasters), captions=0.4)
+    figure, axes = _map_panels(plates[0], len(rasters), captions=0.6)
     colours = LinearSegmentedColormap.from_list("field", FIELD_COLOURS)
     look: Any = {"cmap": colours, "norm": Normalize(*scale), "extent": (left, right, bottom, top)}
     for ax, (name, caption, raster) in zip(axes, rasters, strict=True):
         image = ax.imshow(raster, origin="lower", interpolation="nearest", **look)
         shore = PathPatch(outline, fill=False, edgecolor="#6b7079", linewidth=0.8, clip_on=False)
         image.set_clip_path(ax.add_patch(shore))
-        ax.title.set(**literal(name), fontsize=10)
-        ax.text(0.5, -0.03, caption, fontsize=8, ha="center", va="top", transform=ax.transAxes)
+        _add_heading(ax, name, caption)
         ax.set_axis_off()
     bar = figure.colorbar(image, ax=axes, shrink=0.6, pad=0.02, aspect=25)
     bar.ax.tick_params(labelsize=8)
@@ -90,6 +87,13 @@ def _map_panels(plate: Plate, count: int, captions: float) -> tuple[Figure, list
     figure.set_size_inches(max(width, 0.075 * len(title)), height + 0.4)
     figure.suptitle("").set(**literal(title), fontsize=9, color="#626a78")
     return figure, axes
+
+
+def _add_heading(ax: Axes, name: str, caption: str) -> None:
+    title = ax.set_title("", pad=18 + 10 * caption.count("\n"))
+    title.set(**literal(name, width=32), fontsize=10.5)
+    place: Any = {"xycoords": "axes fraction", "textcoords": "offset points", "va": "bottom"}
+    ax.annotate(caption, (0.5, 1), (0, 4), ha="center", fontsize=8, color="#414855", **place)
 
 
 def _take_legend(ax: Axes) -> dict[str, Any]:

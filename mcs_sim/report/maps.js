@@ -91,7 +91,9 @@ function drawSelection(canvas, atlas, task, plate) {
   }
   if (plate.gap) {
     const [[x, y], user] = [place(plate.gap.slice(0, 2)), place(plate.gap.slice(2))];
-    paint(pen, new Path2D(`M${x} ${y}L${user}`), { stroke: INK, width: 1.4, dashes: [4, 2.5] });
+    const line = new Path2D(`M${x} ${y}L${user}`);
+    paint(pen, line, { stroke: "#fffc", width: 4 });
+    paint(pen, line, { stroke: INK, width: 1.4, dashes: [4, 2.5] });
     const diamond = new Path2D(`M${x} ${y - 4.5}l4.5 4.5-4.5 4.5-4.5-4.5z`);
     paint(pen, diamond, { fill: "#fff", stroke: INK, width: 1.4 });
   }
@@ -183,7 +185,7 @@ function drawTask(grid, atlas, task) {
   });
   // One shape for all tasks, so that the page keeps still as the slider moves.
   const widest = Math.max(...atlas.tasks.map(({ view }) => view[0] / view[1]));
-  grid.style.setProperty("--aspect", Math.min(Math.max(0.95 * widest, 0.8), 2));
+  grid.style.setProperty("--aspect", Math.min(Math.max(0.95 * widest, 0.8), 3));
   const narrowest = task.fieldRange ? 330 : grid.parentElement.clientWidth < 500 ? 160 : 250;
   arrange(grid, cards.length, narrowest);
   grid.replaceChildren(...cards);

@@ -57,7 +57,7 @@ function showSweep() {
   for (const { line, grid } of rows) {
     const draw = (metric) => (card) =>
       drawCurves(card, sweepChart(line, metric), line.points.indexOf(point));
-    showCharts(grid, metrics.map((metric) => [chartCard(data.axes[metric]), draw(metric)]), 240);
+    showCharts(grid, metrics.map((metric) => [chartCard(data.axes[metric]), draw(metric)]), 280);
   }
   showLegend(find("#sweep"), [...styles.keys()]);
 }

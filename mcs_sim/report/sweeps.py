@@ -43,12 +43,16 @@ def line_through(lines: list[Line], point: int) -> Line:
 
 
 def central_point(points: Points) -> int:
-    """Of the points that have maps, the first at which the most lines cross."""
+    """Of the points that have maps, the one where most lines cross, nearest to their middles."""
     lines = sweep_lines(points)
-    return max(
-        range(min(len(points), DETAILED_POINTS)),
-        key=lambda point: sum(point in line_through(along, point).points for along in lines),
-    )
+
+    def centrality(point: int) -> tuple[int, int]:
+        nearest = (line_through(along, point).points for along in lines)
+        crossing = [stops for stops in nearest if point in stops]
+        offsets = (abs(2 * stops.index(point) + 1 - len(stops)) for stops in crossing)
+        return len(crossing), -sum(offsets)
+
+    return max(range(min(len(points), DETAILED_POINTS)), key=centrality)
 
 
 def sweep_curves(

@@ -12,18 +12,9 @@ from scipy.spatial import KDTree
 
 from mcs_sim.checks import Floats, Ints
 from mcs_sim.geometry.cover import marginals
-from mcs_sim.selection.moves import (
-    DROP,
-    FLIP,
-    PRICE,
-    SWAP_ANYWHERE,
-    SWAP_AROUND,
-    SWAP_NEAREST,
-    TEMPERATURE,
-    Pool,
-    Rules,
-)
+from mcs_sim.selection.moves import PRICE, TEMPERATURE, Rules
 from mcs_sim.selection.problem import Problem
+from mcs_sim.selection.proposals import DROP, FLIP, SWAP_ANYWHERE, SWAP_AROUND, SWAP_NEAREST, Pool
 from mcs_sim.selection.walker import CHUNK, Walker
 
 # The steps at effort 1. The most also bounds the work, which crowds and fine pixels multiply.

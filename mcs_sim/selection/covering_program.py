@@ -53,7 +53,7 @@ def merge_alike(matrix: Any, weights: Floats) -> tuple[Any, Floats]:
         for row in rows.tolist()
     ]
     kept, groups = np.unique(np.array(firsts, np.int64), return_inverse=True)
-    return matrix[kept], np.bincount(groups, weights[rows])
+    return matrix[kept], np.bincount(groups, weights[rows]).astype(float)
 
 
 def solve(

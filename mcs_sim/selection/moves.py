@@ -1,4 +1,4 @@
-"""The steps of the local search: propose an add, a drop or a swap, and take it or not.
+"""The steps of the local search: weigh a proposed move, and take it or not.
 
 The search maximises *value* = covered amount × balance, less a charge for the money spent.
 Balance is 1 ÷ ℓ for utility and 1 for coverage. A step first works out how much coverage the
@@ -14,9 +14,9 @@ from mcs_sim.geometry.cover import CoverState, marginal, toggle
 from mcs_sim.geometry.neighbours import Grid, gather
 from mcs_sim.geometry.targets import DEPTH, WEIGHT, Targets, X, Y, reach_square
 from mcs_sim.selection.balance import EXACT_UP_TO, balance_after
+from mcs_sim.selection.proposals import FLIP, Pool, propose, window_size
 from mcs_sim.selection.spread import COUNT, Spread, anchor_at_centroid, enter, leave
 
-FLIP, DROP, SWAP_NEAREST, SWAP_AROUND, SWAP_ANYWHERE = range(5)
 AMOUNT, COST, PRICE, TEMPERATURE, BEST, CROWDING = range(6)
 UNKNOWN = -1.0
 
@@ -25,15 +25,6 @@ _APART = 4.000001
 
 # How much of each fits in a unit of work, which is about that of a step on the paper's square.
 _ARCS_A_UNIT, _TARGETS_A_UNIT, _USERS_A_UNIT = 6, 1000, 300
-
-
-class Pool(NamedTuple):
-    """What is fixed about the candidates."""
-
-    bids: Floats  # as shares of the budget
-    alone: Floats  # what each covers with nobody else in the set
-    nearest: Ints  # (n, k): each one's nearest candidates
-    grid: Grid
 
 
 class Rules(NamedTuple):
@@ -47,9 +38,7 @@ class Rules(NamedTuple):
     rise: float = 1.0  # the factor on the price at a step over the budget
     fall: float = 1.0  # and at a step within it
     least_price: float = 0.0
-    allowance: float = (
-        math.inf
-    )  # the mean work of a step, past which the remaining steps are skipped
+    allowance: float = math.inf  # the mean work of a step, past which the rest are skipped
 
 
 class Walk(NamedTuple):
@@ -80,7 +69,7 @@ def take_steps(
         temperature *= rules.cooling
         price = max(price * (rules.rise if cost > 1 else rules.fall), rules.least_price)
         kind = rules.menu[int(draws[step, 0] * len(rules.menu))]
-        joiner, leaver = _propose(spread, pool, kind, draws[step, 1], draws[step, 2])
+        joiner, leaver = propose(spread, pool, kind, draws[step, 1], draws[step, 2])
         if joiner >= 0 and cover.chosen[joiner]:
             if kind != FLIP:
                 continue
@@ -130,7 +119,7 @@ def take_steps(
         for user in (leaver, joiner):
             if user >= 0:
                 _move(cover, spread, pool.grid, walk, user)
-                work += _slots(pool.grid.windows, user) / _USERS_A_UNIT
+                work += window_size(pool.grid.windows, user) / _USERS_A_UNIT
                 walk.journal[written] = user
                 written += 1
         if joiner >= 0:
@@ -143,28 +132,6 @@ def take_steps(
             gauges[BEST], record = amount * balance, written
     gauges[AMOUNT], gauges[COST], gauges[PRICE] = amount, cost, price
     return record, written
-
-
-@inner
-def _propose(spread: Spread, pool: Pool, kind: int, first: float, second: float) -> tuple[int, int]:
-    """Who would join and who would leave, with −1 for nobody. The joiner may be a member."""
-    anyone, count = int(second * len(pool.bids)), spread.sums[COUNT]
-    if kind == FLIP or count == 0:
-        return anyone, -1
-    member = spread.members[0, int(first * count)]
-    if kind == DROP:
-        return -1, member
-    if kind == SWAP_NEAREST:
-        return pool.nearest[member, int(second * pool.nearest.shape[1])], member
-    if kind == SWAP_AROUND:
-        windows = pool.grid.windows
-        place = int(second * _slots(windows, member))
-        for row in range(3):
-            slot = windows[member, 2 * row] + place
-            if slot < windows[member, 2 * row + 1]:
-                return pool.grid.order[slot], member
-            place = slot - windows[member, 2 * row + 1]
-    return anyone, member
 
 
 @inner
@@ -228,12 +195,4 @@ def _look_work(cover: CoverState, user: int, crowding: float) -> float:
     """About how much work the user's marginal takes."""
     if cover.exact:
         return crowding * math.sqrt(crowding) / _ARCS_A_UNIT
-    return _slots(cover.targets.windows, user) / _TARGETS_A_UNIT
-
-
-@inner
-def _slots(windows: Ints, user: int) -> int:
-    count = 0
-    for row in range(3):
-        count += windows[user, 2 * row + 1] - windows[user, 2 * row]
-    return count
+    return window_size(cover.targets.windows, user) / _TARGETS_A_UNIT

@@ -7,7 +7,8 @@ import numpy as np
 from mcs_sim.checks import Floats, Ints
 from mcs_sim.geometry.cover import marginals, toggle_all
 from mcs_sim.geometry.layout import Layout
-from mcs_sim.selection.moves import AMOUNT, BEST, COST, UNKNOWN, Pool, Rules, Walk, take_steps
+from mcs_sim.selection.moves import AMOUNT, BEST, COST, UNKNOWN, Rules, Walk, take_steps
+from mcs_sim.selection.proposals import Pool
 from mcs_sim.selection.spread import DISTANCE, spread_of
 
 # The most steps in one call of the kernel, which cannot be interrupted.

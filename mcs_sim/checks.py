@@ -19,7 +19,7 @@ MAX_COORDINATE = 1e15
 
 def number(name: str, value: Any) -> float:
     """``value`` as a float, which may be infinite but not NaN."""
-    if isinstance(value, bool) or not isinstance(value, Real) or math.isnan(value):
+    if isinstance(value, bool) or not isinstance(value, (float, int, Real)) or math.isnan(value):
         raise InputError(f"{name} must be a number, not {_show(value)}.")
     return float(value)
 

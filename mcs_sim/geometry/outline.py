@@ -25,16 +25,27 @@ class Outline(NamedTuple):
 
 def trace_outline(shape: shapely.Geometry) -> Outline:
     """The outline of a valid polygon or multipolygon."""
-    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape)))
-    vertices, ring = shapely.get_coordinates(rings, return_index=True)
+    edges = _oriented_edges(shape)
+    starts, ends = edges[:, :2], edges[:, 2:]
+    offsets, steps = starts - starts[0], ends - starts
+    sums = np.zeros((len(edges) + 1, 3))
+    sums[1:, 0] = offsets[:, 0] * steps[:, 1] - offsets[:, 1] * steps[:, 0]
+    sums[1:, 1:] = steps
+    boxes = np.concatenate([np.minimum(starts, ends), np.maximum(starts, ends)], axis=1)
+    return Outline(edges, sums.cumsum(axis=0), build_tree(boxes))
+
+
+def _oriented_edges(shape: shapely.Geometry) -> Floats:
+    oriented = shapely.orient_polygons(shape)
+    # Taking a shape apart is slow, and the usual one has a single ring.
+    if isinstance(shape, shapely.Polygon) and not shapely.get_num_interior_rings(shape):
+        vertices, same_ring = shapely.get_coordinates(oriented), True
+    else:
+        rings = shapely.get_rings(shapely.get_parts(oriented))
+        vertices, ring = shapely.get_coordinates(rings, return_index=True)
+        same_ring = ring[:-1] == ring[1:]
     starts, ends = vertices[:-1], vertices[1:]
-    real = (ring[:-1] == ring[1:]) & (starts != ends).any(axis=1)
-    starts, ends = starts[real], ends[real]
-    (x, y), (dx, dy) = (starts - starts[0]).T, (ends - starts).T
-    sums = np.zeros((len(starts) + 1, 3))
-    sums[1:] = np.cumsum([x * dy - y * dx, dx, dy], axis=1).T
-    boxes = np.hstack([np.minimum(starts, ends), np.maximum(starts, ends)])
-    return Outline(np.hstack([starts, ends]), sums, build_tree(boxes))
+    return np.concatenate([starts, ends], axis=1)[same_ring & (starts != ends).any(axis=1)]
 
 
 @inner

@@ -36,7 +36,7 @@ class Region:
     def square(cls, side: float) -> "Region":
         """The square from (0, 0) to (side, side)."""
         side = checks.length("side", side)
-        return cls(shapely.box(0, 0, side, side))
+        return cls(shapely.box(0.0, 0.0, side, side))
 
     @property
     def shape(self) -> Any:
@@ -99,7 +99,7 @@ def valid_polygons(shape: Any) -> Any:
             "Simplify its boundary."
         )
     checks.points("The region's vertices", shapely.get_coordinates(shape))
-    kind = shape.geom_type
+    kind = type(shape).__name__
     if not shape.is_valid:
         reason = shapely.is_valid_reason(shape)
         # Part by part: repaired together, the overlap of two parts would become a hole.

@@ -78,25 +78,27 @@ def _adjust(
     table = np.zeros((len(users), 5))
     table[:, :BID], table[:, BID] = spread.points[users], bids[users]
     table[:, CHANGE] = sign * marginals(cover, users)
-    for x, y, nearest, _ in spread.corners if sign > 0 else ():
-        table[:, CORNERED] += (table[:, X] - x) ** 2 + (table[:, Y] - y) ** 2 < nearest
+    if sign > 0:
+        x, y, nearest, _ = spread.corners.T[:, :, None]
+        table[:, CORNERED] = ((table[:, X] - x) ** 2 + (table[:, Y] - y) ** 2 < nearest).any(axis=0)
     stale = np.zeros(len(bids), bool)
     scratch = np.empty((len(users), 3)), np.empty(len(bids) + 1, np.int64)
 
-    count, finished = _FIELD * math.isqrt(len(users)) + 64, False
-    while not finished:
+    count = _FIELD * math.isqrt(len(users)) + 64
+    while True:
         rows, outlook = front_runners(table, spread.sums, amount, sign, count)
         movers, size = _Movers(sign, table[rows], users[rows], stale, *scratch), spread.sums[COUNT]
         finished, amount, room = _take_steps(
             cover, spread, layout.grid, movers, outlook, amount, room
         )
+        if finished:
+            return cover.chosen.nonzero()[0]
         table[rows] = movers.table
         if spread.sums[COUNT] == size:
             count *= 2
         remaining = table[:, BID] <= (room if sign > 0 else _LARGEST)
         if np.count_nonzero(remaining) < 0.9 * len(users):
             table, users = table[remaining], users[remaining]
-    return np.flatnonzero(cover.chosen)
 
 
 @kernel

@@ -1,0 +1,60 @@
+"""One random world for all strategies."""
+
+import numpy as np
+from scipy import stats
+
+import mcs_sim as mcs
+from mcs_sim.campaign.streams import Streams
+from tests.campaign.building import campaign, play, tasks_of
+
+RANDOM = {
+    "arrivals": mcs.Poisson(2e-5),
+    "cost": mcs.Uniform(1, 6),
+    "bid_delay": stats.expon(scale=30),
+    "reading_delay": mcs.Exponential(100),
+    "reliability": 0.8,
+    "online": mcs.Exponential(500),
+    "offline": mcs.Exponential(100),
+    "duration": 200_000,
+    "field": lambda x, y, t: x,
+    "noise": 1,
+}
+
+
+def test_one_more_phone_changes_nothing_for_the_rest():
+    def events(phones):
+        rows = play(campaign(phones, **RANDOM | {"online": 50_000, "offline": 9000}))[2]
+        rows = rows[(rows["phone"] < 10) & (rows["event"] != "paid") & (rows["time"] < 1e5)]
+        return sorted(map(str, rows.to_numpy().tolist()))
+
+    assert len(events(10)) > 40
+    assert events(10) == events(11)
+
+
+def test_a_strategys_own_draws_disturb_nothing():
+    def restless(problem, rng):
+        rng.random(rng.integers(1000))
+        return np.arange(len(problem.bids))
+
+    quiet = tasks_of(campaign(**RANDOM))
+    noisy = tasks_of(campaign(**RANDOM, strategies=[restless]))
+    assert quiet.drop(columns="strategy").equals(noisy.drop(columns="strategy"))
+
+
+def test_no_two_replications_of_any_seeds_are_alike():
+    tables = [tasks_of(campaign(replications=5, seed=seed)) for seed in (0, 1, 2)]
+    assert len({value for tasks in tables for value in tasks["coverage"]}) == 15
+
+
+def test_draws_are_uniform_and_independent_across_phones_turns_and_streams():
+    streams, phones = Streams(0, 0), np.arange(50_000)
+    draws = [
+        streams.uniform("a", phones),
+        streams.uniform("a", phones + 1),
+        streams.uniform("a", phones, turns=1),
+        streams.uniform("a", phones, (0, 1)),
+        streams.uniform("b", phones),
+        Streams(0, 1).uniform("a", phones),
+    ]
+    assert all(stats.kstest(draw, "uniform").pvalue > 1e-4 for draw in draws)
+    assert np.abs(np.corrcoef(draws) - np.eye(6)).max() < 4.5 / len(phones) ** 0.5

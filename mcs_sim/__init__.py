@@ -7,7 +7,7 @@ The names in ``__all__`` are the public interface. Each is imported on first use
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from mcs_sim.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from mcs_sim.campaign.arrivals import Every, Poisson
@@ -16,13 +16,13 @@ if TYPE_CHECKING:
     from mcs_sim.campaign.scenario import Requester, Scenario
     from mcs_sim.errors import InputError, Notice, StrategyError
     from mcs_sim.experiment.results import Results, load_results
-    from mcs_sim.experiment.running import run
     from mcs_sim.geometry.region import Region
     from mcs_sim.inputs.region_reader import read_region
     from mcs_sim.inputs.user_reader import read_users
     from mcs_sim.inputs.users import Users
     from mcs_sim.report.figure_set import figures
     from mcs_sim.report.page import write_report
+    from mcs_sim.running import run
     from mcs_sim.selection.problem import Problem
     from mcs_sim.selection.scores import Score, evaluate
     from mcs_sim.selection.strategy import Selection, Strategy, select
@@ -33,7 +33,7 @@ _HOMES = {
     "campaign.phones": ["Phones", "Reactive"],
     "campaign.scenario": ["Requester", "Scenario"],
     "experiment.results": ["Results", "load_results"],
-    "experiment.running": ["run"],
+    "running": ["run"],
     "errors": ["InputError", "Notice", "StrategyError"],
     "geometry.region": ["Region"],
     "inputs.region_reader": ["read_region"],

@@ -8,12 +8,12 @@ from collections.abc import Callable
 
 import typer
 
-from mcs_sim import __version__
 from mcs_sim.cli.messages import reporting
 from mcs_sim.cli.report_command import report_command
 from mcs_sim.cli.run_command import run_command
 from mcs_sim.cli.select_command import select_command
 from mcs_sim.cli.strategies_command import strategies_command
+from mcs_sim.version import __version__
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     "select": select_command,

@@ -56,10 +56,9 @@ def run_command(
       strategies     list the strategies
     """
     from mcs_sim.cli.progress import progress_bar
+    from mcs_sim.experiment.execution import Means, fill_folder
     from mcs_sim.experiment.parameters import split_outside_brackets
     from mcs_sim.experiment.plan import make_plan
-    from mcs_sim.experiment.results import Results
-    from mcs_sim.experiment.running import Means, fill_folder
     from mcs_sim.experiment.scenario_file import load_file
     from mcs_sim.experiment.store import claim_folder, numbered_folder
     from mcs_sim.report.page import write_report
@@ -78,8 +77,7 @@ def run_command(
             stack.callback(_remove_if_empty, out)
         folder = stack.enter_context(claim_folder(out, resume))
         command = shlex.join(["python", "-m", "mcs_sim", *sys.argv[1:]])
-        manifest = fill_folder(folder, plan, means, trace, replications is not None, command)
-        results = Results(manifest, out, {})
+        results = fill_folder(folder, plan, means, trace, replications is not None, command)
         write_report(results)
     _print(results, json)
 

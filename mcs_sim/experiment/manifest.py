@@ -10,10 +10,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from mcs_sim import __version__
 from mcs_sim.errors import InputError, Notice
 from mcs_sim.experiment.fingerprint import fingerprint
 from mcs_sim.experiment.plan import Plan, describe_point
+from mcs_sim.version import __version__
 
 FORMAT = 1
 MANIFEST = "run.json"

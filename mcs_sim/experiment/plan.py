@@ -60,10 +60,13 @@ class Plan:
         """The number of runs."""
         return sum(len(p.scenario.strategies) * p.scenario.replications for p in self.points)
 
-    def with_replications(self, counts: Iterable[int]) -> "Plan":
-        """The plan with this many replications at each point."""
+    def with_at_least(self, counts: Iterable[int]) -> "Plan":
+        """The plan with at least this many replications at each point."""
         points = [
-            Point(point.values, replace(point.scenario, replications=count))
+            Point(
+                point.values,
+                replace(point.scenario, replications=max(count, point.scenario.replications)),
+            )
             for point, count in zip(self.points, counts, strict=True)
         ]
         return replace(self, points=points)

@@ -8,12 +8,11 @@ import threading
 import time
 import warnings
 from collections.abc import Collection
-from contextlib import suppress
 from typing import Any, Protocol
 
 from mcs_sim.errors import InputError
+from mcs_sim.experiment.parcels import Batch, perform_packed
 from mcs_sim.experiment.plan import RunKey
-from mcs_sim.experiment.work import Batch, perform_packed
 
 _CONNECT_SECONDS = 10
 _THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
@@ -90,7 +89,6 @@ class ClusterPool:
             import distributed
         except ImportError:
             raise InputError("--scheduler needs Dask: install mcs_sim's extra `cluster`.") from None
-        self._distributed = distributed
         try:
             self._client = distributed.Client(
                 address, timeout=_CONNECT_SECONDS, set_as_default=False
@@ -102,6 +100,7 @@ class ClusterPool:
             warnings.filterwarnings("ignore", "Sending large graph")
             self._parcels = [self._client.submit(bytes, parcel, pure=False) for parcel in parcels]
         self._threads, self._counted = -1, 0.0
+        self._news = threading.Event()
 
     def capacity(self) -> int:
         if time.monotonic() - self._counted > 2:
@@ -116,11 +115,13 @@ class ClusterPool:
 
     def submit(self, keys: list[RunKey]) -> Any:
         parcels = {key.point: self._parcels[key.point] for key in keys}
-        return self._client.submit(perform_packed, keys, parcels, pure=False)
+        future = self._client.submit(perform_packed, keys, parcels, pure=False)
+        future.add_done_callback(lambda _: self._news.set())
+        return future
 
     def wait(self, futures: Collection[Any]) -> Collection[Any]:
-        with suppress(TimeoutError, concurrent.futures.CancelledError):
-            self._distributed.wait(list(futures), timeout=1, return_when="FIRST_COMPLETED")
+        self._news.wait(timeout=1)
+        self._news.clear()
         return [future for future in futures if future.done()]
 
     def result(self, future: Any) -> Batch:

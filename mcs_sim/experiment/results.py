@@ -16,7 +16,7 @@ import pandas as pd
 
 from mcs_sim.campaign.metrics import RUN_METRICS
 from mcs_sim.campaign.scenes import Album
-from mcs_sim.checks import Floats
+from mcs_sim.checks import Floats, Ints
 from mcs_sim.errors import InputError, Notice
 from mcs_sim.experiment.albums import decode_album
 from mcs_sim.experiment.journal import Journal
@@ -28,6 +28,10 @@ from mcs_sim.experiment.tables import TABLES, own_column, table_text
 from mcs_sim.files import from_cell
 
 _CHUNK_ROWS = 10_000
+
+# Older pandas loses a float's last digit unless asked not to; 3.1 deprecates the asking.
+_PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
+_EXACT_FLOATS = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
 
 
 class Results:
@@ -44,6 +48,7 @@ class Results:
         self._files = files  # in memory; any other is in the folder
         self._home = Path(folder or ".").resolve()
         self._axes = list(info["points"][0]["values"])
+        self._known_rows: dict[int, dict[str, Ints]] = {}
 
     @cached_property
     def tasks(self) -> pd.DataFrame:
@@ -89,13 +94,23 @@ class Results:
 
     def _observations(self, point: int, metric: str) -> dict[str, Floats]:
         """Each strategy's value of a metric by replication; NaN where there is none."""
-        facts, rows = self.info["points"][point], self._rows_at(self.runs, point)
-        observations = {
-            name: np.full(facts["replications"], np.nan) for name in facts["strategies"]
-        }
-        for name, own in rows.groupby("strategy"):
-            observations[name][own["replication"]] = own[self._column("runs", metric)]
+        values = self.runs[self._column("runs", metric)].to_numpy(float)
+        replications = self.runs["replication"].to_numpy(int)
+        observations = {}
+        for name, rows in self._run_rows(point).items():
+            observations[name] = np.full(self.info["points"][point]["replications"], np.nan)
+            observations[name][replications[rows]] = values[rows]
         return observations
+
+    def _run_rows(self, point: int) -> dict[str, Ints]:
+        """Where each strategy's runs at a point are in the runs table."""
+        if point not in self._known_rows:
+            names = self._rows_at(self.runs, point)["strategy"]
+            strategies = self.info["points"][point]["strategies"]
+            self._known_rows[point] = {
+                name: names.index[names == name].to_numpy() for name in strategies
+            }
+        return self._known_rows[point]
 
     def _verdict(self, point: int, metric: str) -> Verdict | None:
         """Who is best at a metric; None if it has no better direction or nothing to compare."""
@@ -130,7 +145,7 @@ class Results:
             dtype=dict.fromkeys(self._text_columns, str),
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
+            **_EXACT_FLOATS,
             **options,
         )
 

@@ -9,7 +9,6 @@ import numpy as np
 from mcs_sim.campaign.arrivals import expected_count
 from mcs_sim.campaign.field import rebuild_map
 from mcs_sim.campaign.scenario import Scenario
-from mcs_sim.geometry.compiled import cache_folder
 from mcs_sim.geometry.region import Region
 from mcs_sim.selection.problem import Problem
 from mcs_sim.selection.scores import evaluate
@@ -37,10 +36,6 @@ def least_seconds(scenario: Scenario) -> float:
 
 @cache
 def _compile(strategy: str) -> None:
-    folder = cache_folder()
-    mark = folder and folder / f"{strategy}.ready"
-    if mark and mark.exists():
-        return
     positions = np.random.default_rng(0).uniform(0, 6, (12, 2))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -49,5 +44,3 @@ def _compile(strategy: str) -> None:
             problem = Problem(Region.square(6), positions, 1, 1, budget, pixel=pixel)
             evaluate(problem, select(problem, strategy).users).as_dict()
     rebuild_map(positions, np.ones(len(positions)), 1, positions)
-    if mark:
-        mark.touch()

@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 
 from mcs_sim.errors import InputError, Notice
+from mcs_sim.experiment.parcels import pack
 from mcs_sim.experiment.plan import RunKey
 from mcs_sim.experiment.pools import ClusterPool, LocalPool, Pool, WorkerLost
 from mcs_sim.experiment.warm_up import least_seconds, warm_up
-from mcs_sim.experiment.work import Finished, Job, pack, perform
+from mcs_sim.experiment.work import Finished, Job, perform
 
 # Workers take about a second to start, so they pay only if more work than this is left.
 _WORTH_WORKERS_SECONDS = 3.0

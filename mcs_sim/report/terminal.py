@@ -44,10 +44,12 @@ def _tables(results: Results, point: int, width: int) -> Iterator[Table]:
     room = width - min(max(cell_len("strategy"), *(name.cell_len for name in names)), _WIDEST_NAME)
     groups: list[dict[str, list[Text]]] = []
     used = room
-    for metric in main_metrics(results, point):
+    for metric in (*main_metrics(results, point), "entropy"):
         cells, label = _cells(results, point, metric), RUN_METRICS[metric].label
         needed = 2 + max(len(label), *(cell.cell_len for cell in cells))
         if used + needed > room:
+            if metric == "entropy":  # It has no better direction, so it earns no table of its own.
+                break
             groups.append({})
             used = 0
         groups[-1][label], used = cells, used + needed

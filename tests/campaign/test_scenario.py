@@ -88,5 +88,5 @@ def test_a_failing_field_shows_its_own_error_and_line():
 
 
 def test_an_answer_over_budget_is_refused():
-    with pytest.raises(mcs.StrategyError, match="'everyone' on task 0 .* over the budget of 3"):
+    with pytest.raises(mcs.StrategyError, match=r"'everyone' on task 0 .* over the budget of 3"):
         tasks_of(campaign(budget=3))

@@ -58,9 +58,9 @@ def test_names_stay_text(tmp_path, name):
 
 def test_more_replications_extend_a_folder(run, tmp_path):
     run()
-    run(replications=3, resume=True)
-    run(replications=None, resume=True)
-    run(out="whole", replications=3)
+    run(replications=7, resume=True)
+    run(replications=None, resume=True)  # The scenario asks for 6, and the folder keeps its 7.
+    run(out="whole", replications=7)
     assert tables(tmp_path / "out") == tables(tmp_path / "whole")
 
 
@@ -105,7 +105,7 @@ def test_other_settings_are_refused_by_name(run, tmp_path, options, message):
 @pytest.mark.parametrize(
     ("file", "old", "new", "message"),
     [
-        ("mine.py", "0.8", "0.9", "source changed, first at line 45"),
+        ("mine.py", "0.8", "0.9", "source changed, first at line 44"),
         ("costs.txt", "5", "6", "scenario's phones changed"),
         ("neighbour.py", "2 * x", "30 * x", "scenario's field changed"),
     ],

@@ -11,7 +11,7 @@ from mcs_sim.selection.value import per_cost
 
 
 def greedy(problem: Problem, rng: np.random.Generator) -> Ints:
-    """Most coverage per cost first, or the best single user if that is better."""
+    """Most coverage per cost first, or the best single user."""
     layout, bids = problem._pool
     state = layout.empty_state()
     alone = marginals(state, np.arange(len(bids)))

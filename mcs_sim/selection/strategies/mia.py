@@ -9,7 +9,7 @@ from mcs_sim.selection.problem import BUDGET_TOLERANCE, Problem
 
 
 def mia(problem: Problem, rng: np.random.Generator) -> Ints:
-    """The paper's method: disks that do not overlap, then fitted to the budget."""
+    """The paper's method: no overlaps, then fit the budget."""
     layout, bids = problem._pool
 
     # Stage 1: as many users as possible with no overlap, whatever they cost.

@@ -12,7 +12,7 @@ _FINEST_ROUND = 30
 
 
 def parrand(problem: Problem, rng: np.random.Generator) -> Ints:
-    """A random user from each cell of ever finer grids, until one does not fit."""
+    """A random user from each cell of ever finer grids."""
     order = np.empty(0, np.int64)
     for picks in _rounds(problem, rng):
         order = np.concatenate([order, picks])

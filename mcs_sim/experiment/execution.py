@@ -1,0 +1,88 @@
+"""Carrying out a plan, in memory or in a result folder."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+from mcs_sim import checks
+from mcs_sim.errors import InputError
+from mcs_sim.experiment.manifest import (
+    MANIFEST,
+    check_resumable,
+    describe_plan,
+    read_manifest,
+)
+from mcs_sim.experiment.plan import Plan
+from mcs_sim.experiment.results import Results, tables_in_memory
+from mcs_sim.experiment.store import Folder, Store
+from mcs_sim.experiment.work import Finished, jobs_of
+from mcs_sim.experiment.workers import do_runs
+
+MAX_JOBS = 1024
+
+
+@dataclass(frozen=True)
+class Means:
+    """How the runs get done, which changes no result."""
+
+    jobs: int | None = None
+    scheduler: str | None = None
+    progress: Callable[[int, int], None] | None = None  # told the runs done, and the runs in all
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None and checks.whole("jobs", self.jobs, least=1) > MAX_JOBS:
+            raise InputError(f"{self.jobs:,} jobs are past the limit of {MAX_JOBS:,}.")
+        if self.jobs is not None and self.scheduler is not None:
+            raise InputError("Give --jobs or --scheduler, not both: a cluster has its own workers.")
+
+
+def run_in_memory(plan: Plan, means: Means) -> Results:
+    """Do every run, and write nothing."""
+    store, manifest = Store(), describe_plan(plan, False, None, stored=False) | {"complete": True}
+    _do_missing(store, plan, means, traced=False)
+    return Results(manifest, None, store.files | tables_in_memory(manifest, store.journal))
+
+
+def fill_folder(
+    folder: Folder, plan: Plan, means: Means, trace: bool, exact: bool, command: str | None = None
+) -> Results:
+    """Do the runs that the folder lacks, and write its tables, even of a part.
+
+    A folder with more replications than the plan keeps them, unless the plan's number is ``exact``.
+    """
+    manifest = describe_plan(plan, trace, command, stored=True)
+    if (folder.path / MANIFEST).exists():
+        old = read_manifest(folder.path)
+        if not exact and len(old["points"]) == len(plan.points):
+            plan = plan.with_at_least(point["replications"] for point in old["points"])
+        manifest = describe_plan(plan, trace or old["trace"], command, stored=True)
+        check_resumable(folder.path, old, manifest)
+    folder.write_manifest(manifest)
+    try:
+        _do_missing(folder, plan, means, manifest["trace"])
+        folder.write_tables(manifest)
+        folder.write_manifest(manifest | {"complete": True})
+    except BaseException as error:
+        if kept := len(folder.journal):
+            error.add_note(
+                f"{kept} of {plan.size} runs are kept in {folder.path}: --resume does the rest."
+            )
+            with suppress(OSError):
+                folder.write_tables(manifest)
+        raise
+    return Results(manifest | {"complete": True}, folder.path, {})
+
+
+def _do_missing(store: Store, plan: Plan, means: Means, traced: bool) -> None:
+    total, done = plan.size, sum(store.has(key, traced) for key in plan.runs())
+    report = means.progress or (lambda *_: None)
+
+    def keep(finished: Finished) -> None:
+        nonlocal done
+        store.keep(finished)
+        done += 1
+        report(done, total)
+
+    report(done, total)
+    missing = (key for key in plan.runs() if not store.has(key, traced))
+    do_runs(jobs_of(plan, traced), missing, total - done, keep, means.jobs, means.scheduler)

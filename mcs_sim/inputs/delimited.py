@@ -13,6 +13,7 @@ from mcs_sim.inputs.header import (
     filled_rows,
     filled_width,
     find_start,
+    has_decimals,
     table_from_grid,
 )
 from mcs_sim.inputs.table import Row, Table
@@ -112,10 +113,11 @@ def _split(name: str, lines: Iterable[str], separator: str, *, check: bool = Tru
 def _refuse_swallowed_rows(name: str, number: int, cells: list[str], separator: str) -> None:
     """A cell may span lines, but not lines that are rows of their own."""
     for cell in cells:
-        for line in cell.split("\n")[1:50]:
-            inner = line.split(separator)
-            if len(inner) >= max(len(cells), 2) and could_be_a_user(inner):
-                raise _open_quote(name, number)
+        first, *later = (line.split(separator) for line in cell.split("\n")[:50])
+        ends_a_row = later and len(first) > 2 and sum(map(has_decimals, first)) > 1
+        rows = (inner for inner in later if len(inner) >= max(len(cells), 2))
+        if ends_a_row or any(map(could_be_a_user, rows)):
+            raise _open_quote(name, number)
 
 
 def _open_quote(name: str, number: int) -> InputError:

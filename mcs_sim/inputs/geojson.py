@@ -193,4 +193,16 @@ def _as_shape(geometry: Any) -> Any:
         return geometry and shapely.Point(geometry)
     if "geometries" in geometry:
         return shapely.geometrycollections([_as_shape(part) for part in geometry["geometries"]])
-    return shapely.geometry.shape(geometry)
+    try:
+        return shapely.geometry.shape(geometry)
+    except (ValueError, shapely.errors.ShapelyError):
+        return shapely.geometry.shape(
+            {**geometry, "coordinates": _flattened(geometry["coordinates"])}
+        )
+
+
+def _flattened(coordinates: list[Any]) -> list[Any]:
+    """Without heights and measures, which only some vertices may have."""
+    if coordinates and isinstance(coordinates[0], list):
+        return list(map(_flattened, coordinates))
+    return coordinates[:2]

@@ -95,7 +95,7 @@ def column_names(cells: Sequence[Any]) -> list[str]:
 
 def _names_position(grid: list[Sequence[Any]], index: int) -> bool:
     cells = grid[index]
-    if any(is_position(cell) or _has_decimals(cell) for cell in cells):
+    if any(is_position(cell) or has_decimals(cell) for cell in cells):
         return False
     names, below = column_names(cells), grid[index + 1 : index + 30]
 
@@ -113,7 +113,8 @@ def _names_position(grid: list[Sequence[Any]], index: int) -> bool:
     )
 
 
-def _has_decimals(cell: Any) -> bool:
+def has_decimals(cell: Any) -> bool:
+    """Whether a cell is a number with as many decimals as a coordinate has."""
     return bool(re.fullmatch(r"[-+]?\d+[.,]\d{3,}", as_text(cell)))
 
 
@@ -160,7 +161,7 @@ def _start_by_shape(grid: list[Sequence[Any]]) -> Start:
 
 
 def _decimal(grid: list[Sequence[Any]]) -> bool:
-    return any(map(_has_decimals, grid[0]))
+    return any(map(has_decimals, grid[0]))
 
 
 def _is_value(cells: Sequence[Any], column: int) -> bool:

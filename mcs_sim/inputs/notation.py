@@ -128,6 +128,11 @@ def doubtful_mark(cell: Any) -> str | None:
     return found[1] if found else None
 
 
+def all_typed(cells: Sequence[Any]) -> bool:
+    """Whether the cells are all numbers already."""
+    return set(map(type, cells)) <= {float, int}
+
+
 def angles(cells: Sequence[Any]) -> Floats:
     """`angle` of each cell."""
     plain = _plain(cells, ".")
@@ -153,15 +158,17 @@ def amounts(cells: Sequence[Any], decimal: str) -> Floats:
 
 
 def _plain(cells: Sequence[Any], decimal: str, *, grouped: bool = True) -> Floats | None:
-    """The quick way, for text with nothing but digits and one mark. Empty cells give NaN."""
+    """The quick way, for numbers or for nothing but digits and one mark. Empty cells give NaN."""
     try:
+        if all_typed(cells):
+            return np.array(cells, dtype=float)
         joined = "\n".join(cells)
         if "_" in joined or (decimal == "," and grouped and "." in joined):
             return None
         if decimal == ",":
             cells = [cell.replace(",", ".") for cell in cells]
         return np.array([cell or "nan" for cell in cells], dtype=object).astype(float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         return None
 
 

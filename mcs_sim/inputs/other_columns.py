@@ -31,6 +31,7 @@ def choose_cost(table: Table, flag: Any, taken: Collection[int | None]) -> int |
         return None if is_declined(table, flag) else table.find(flag, "--cost")
     named = [column for column in _free(table, taken) if COST.find(table.header[column])]
     sure = [column for column in named if _only_cost(table.header[column])]
+    sure = sure or [column for column in named if _is_prefixed_cost(table, column)]
     numeric = [column for column in named if mostly(table.sampled(column), is_number)]
     found = [column for column in sure if column in numeric]
     # Under these names, cells that are not numbers are faults to report.
@@ -64,8 +65,9 @@ def id_candidates(
     free = [c for c in free if timed or {*map(as_text, table.sampled(c))} != {"0"}]
     ranks = {column: _id_rank(table.header[column]) for column in free}
     ranked = sorted((rank, column) for column, rank in ranks.items() if rank is not None)
+    is_trace = timed and not vocabulary.GROUP.find(table.header[0])
     return [
-        IdColumn(column, rank <= 2 or (timed and rank == 3 and column == 0))
+        IdColumn(column, rank <= 2 or (rank == 3 and column == 0 and is_trace))
         for rank, column in ranked[:3]
     ]
 
@@ -98,8 +100,16 @@ def _free(table: Table, taken: Collection[int | None]) -> list[int]:
 
 
 def _only_cost(name: str) -> bool:
-    name = vocabulary.without_units(name)
+    name = re.sub(r" (per|pro|je|par|por|за) .*", "", vocabulary.without_units(name))
     return bool(COST.find(name)) and not AROUND_COST.rest(COST.rest(name))
+
+
+def _is_prefixed_cost(table: Table, column: int) -> bool:
+    """Amounts throughout, under "trip_cost" or a prefix that the coordinates have too."""
+    name, cells = vocabulary.without_units(table.header[column]), table.sampled(column)
+    prefixes = {found[1] for found in map(vocabulary.axis_of, table.header) if found}
+    fitting = AROUND_COST.rest(name).endswith((" cost", " bid")) or COST.rest(name) in prefixes
+    return fitting and len(cells) == len(table.sample) and all(map(is_number, cells))
 
 
 def _only_time(name: str) -> bool:
@@ -109,23 +119,21 @@ def _only_time(name: str) -> bool:
 
 def _id_rank(name: str) -> int | None:
     """0: "user_id", 1: "user", 2: "id", 3: "zone_id", 4: "code", 5: "name"."""
-    plain = re.sub(r"(?<=[a-z]{3})id$", " id", vocabulary.without_units(name))
-    person = PERSON.names(plain.removesuffix(" id"))
-    plain = plain if person else vocabulary.without_units(name)
-    has_id = bool(re.search(r"\b(id|uuid|identif\w*)\b|编号|編號|id$", plain))
+    plain = vocabulary.without_units(name)
+    if plain.endswith("id") and PERSON.names(plain[:-2]):
+        return 0
+    says_id = bool(re.search(r"\b(id|uuid|identif\w*)\b|编号|編號|id$", plain))
     if IDENTIFIER.find(plain) and PERSON.find(plain):
-        rest = PERSON.rest(IDENTIFIER.rest(plain))
-        if (
-            rest in ("", "de", "del", "do", "local", "hashed", "anonymous")
-            and "phone n" not in plain
-        ):
-            return 0 if has_id else 3
+        others = PERSON.rest(IDENTIFIER.rest(plain))
+        if others in ("", "de", "del", "do", "local", "hashed", "anonymous"):
+            # A "phone number" may be shared or left out, so it is no better than a name.
+            return 0 if says_id else 5 if "phone" in plain else 3
     if vocabulary.USER.names(plain):
         return 1
     if plain in ("id", "stop id", "identifier", "identifiant", "identificador", "ид", "编号"):
         return 2
     if IDENTIFIER.find(plain) or name == "#":
-        return 3 if has_id else 4 if _is_whole_name(plain) else None
+        return 3 if says_id else 4 if _is_whole_name(plain) else None
     return 5 if vocabulary.NAME.names(plain) or PERSON.names(plain) else None
 
 

@@ -209,6 +209,7 @@ def _has_numbers(table: Table, position: Position) -> bool:
 
 def _counts_rows(cells: list[Any]) -> bool:
     values = notation.amounts(cells, ".")
+    values = values[np.isfinite(values)]
     return len(values) > 1 and bool((np.diff(values) == 1).mean() > 0.9)
 
 

@@ -70,7 +70,7 @@ def is_projected(crs: Any) -> bool:
 
 def describe(crs: Any) -> str:
     """The name and unit of a system."""
-    return f"{crs.name}, unit: {crs.axis_info[0].unit_name}"
+    return f"{crs.name} (unit: {crs.axis_info[0].unit_name})"
 
 
 def fit_degrees(points: Floats) -> Flags:
@@ -139,6 +139,8 @@ def project_region(name: str, shapes: Any, crs: Any) -> Region:
     """The union of an array of polygons in ``crs``, on a local plane."""
     if is_projected(crs):
         outline = _in_short_edges(unite(shapes))
+    elif _circles_a_pole(shapes):
+        outline = shapely.geometrycollections(shapes)  # it has an inside only once projected
     else:
         outline = shapely.segmentize(unite(_across_antimeridian(shapes)), _EDGE_DEGREES)
     degrees = to_degrees(name, shapely.get_coordinates(outline), crs)
@@ -182,6 +184,20 @@ def _moved(shape: Any, source: Any, target: Any) -> Any:
 def _in_short_edges(shape: Any) -> Any:
     left, bottom, right, top = shape.bounds
     return shapely.segmentize(shape, max(1000, max(right - left, top - bottom) / _EDGES_ACROSS))
+
+
+def _circles_a_pole(shapes: Any) -> bool:
+    """Whether a ring goes once round the globe, where most maps would close it through the pole."""
+    rings = shapely.get_rings(shapely.get_parts(shapes))
+    bounds = shapely.bounds(rings)
+    for ring in rings[bounds[:, 2] - bounds[:, 0] > 180]:
+        longitudes, latitudes = shapely.get_coordinates(ring).T
+        if (
+            np.abs(latitudes).max() < 90
+            and abs(((np.diff(longitudes) + 180) % 360 - 180).sum()) > 1
+        ):
+            return True
+    return False
 
 
 def _across_antimeridian(shapes: Any) -> Any:

@@ -64,8 +64,9 @@ def read_region(source: Any, *, crs: Any = None, layer: str | None = None) -> Re
         region, units = Region(projection.unite(shapes)), "on a plain plane, in its own unit"
     else:
         region = projection.project_region(outlines.name, shapes, system)
-        units = f"in {projection.describe(system)}; projected to metres"
-    inform(f"{outlines.name}: {outlines.form}; {counted(len(shapes), 'shape')} {units}.")
+        units = f"in {projection.describe(system)}, projected to metres"
+    united = f", {len(shapes):,} shapes united," if len(shapes) > 1 else ""
+    inform(f"{outlines.name}: {outlines.form}{united} {units}.")
     return region
 
 
@@ -88,7 +89,7 @@ def _from_file(source: Source, layer: str | None) -> _Outlines:
     if source.kind == "gis":
         name, shapes, crs = gis_shapes(source, layer)
         return _Outlines(source.name, f"layer {name!r}", shapes, crs, from_map=True)
-    return _from_text(decode(source, None))
+    return _from_text(decode(source, None, numbers_only=True))
 
 
 def _from_text(text: Text) -> _Outlines:
@@ -172,7 +173,9 @@ def _system(outlines: _Outlines, vertices: Any, given: Any) -> Any:
         return system
     if fits:
         # Longitude 0 meets latitude 0 in the open sea, but most plain planes start there.
-        at_origin = (low <= 0).all() and (high > 0).all() and (high - low).min() >= 1
+        at_origin = (
+            (low > -60).all() and (low <= 0).all() and (high > 0).all() and (high - low).min() >= 1
+        )
         return system or (PLANE if at_origin and not outlines.from_map else degrees)
     if projection.fit_degrees(vertices[:, ::-1]).all() and (outlines.from_map or small):
         raise InputError(

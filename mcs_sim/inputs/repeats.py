@@ -1,5 +1,7 @@
 """Ids for the rows, and one row for each id."""
 
+import unicodedata
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -20,6 +22,9 @@ def read_ids(
     for column, may_repeat in candidates:
         cells = values.cells[column]
         ids = np.array([as_text(cells[row]) for row in rows.tolist()], dtype=object)
+        if not "".join(ids).isascii():
+            # An accent may be part of its letter or follow it, and looks the same either way.
+            ids[:] = [unicodedata.normalize("NFC", text) for text in ids]
         blank = ids == ""
         if may_repeat and blank.any():
             numbers = values.row_numbers[rows[blank]]

@@ -66,7 +66,11 @@ def load(location: Any, part: str | None, flag: str) -> Source:
                 return Source(path.name, "gis", path=path)
             if start.startswith(_ZIP) and file.seekable():
                 return _from_zip(path.name, file, path, part, flag)
-            data = file.read() if file.seekable() else b"".join(_chunks(path.name, file))
+            if path.is_file():
+                # Given no size, a read that follows a peek holds the content twice.
+                data = file.read(path.stat().st_size)
+            else:
+                data = b"".join(_chunks(path.name, file))
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from None
     return _identify(path.name, data, part, flag)

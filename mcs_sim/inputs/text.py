@@ -50,18 +50,23 @@ class Text:
         return self.open().read(1 << 16).lstrip()[:4096]
 
 
-def decode(source: Source, encoding: str | None) -> Text:
-    """The source as text. ``encoding`` counts unless a byte-order mark names another."""
+def decode(source: Source, encoding: str | None, *, numbers_only: bool = False) -> Text:
+    """The source as text. ``encoding`` counts unless a byte-order mark names another.
+
+    With ``numbers_only`` no letter beyond ASCII matters, so no code page is guessed.
+    """
     name, data = source.name, source.data
     marked = next((found for mark, found in _MARKS.items() if data.startswith(mark)), None)
     if encoding is not None and marked is None:
         _check_encoding(source, encoding)
-    text = Text(name, data, marked or encoding or _unmarked_encoding(source))
+    encoding = marked or encoding or _wide_encoding(data[:4096].rstrip(b"\x00"))
+    head = data[:4096].decode(encoding or "latin-1", "replace")
+    if len(re.findall(r"[\x01-\x08\x0e-\x19]", head)) > len(head) / 50 + 1:
+        raise InputError(f"{name} is not text, nor any other kind of file that can be read.")
+    text = Text(name, data, encoding or ("latin-1" if numbers_only else _narrow_encoding(source)))
     start = text.start()
     if not start.strip("\x00\x1a"):
         raise InputError(f"{name} is empty.")
-    if len(re.findall(r"[\x00-\x08\x0e-\x19]", start.rstrip("\x00"))) > len(start) / 50 + 1:
-        raise InputError(f"{name} is not text, nor any other kind of file that can be read.")
     if re.match(r"<(\?xml|!doctype|html|kml|gpx|table|osm)", start, re.IGNORECASE):
         raise InputError(f"{name} is a web page or XML. Save the data as CSV or GeoJSON.")
     return text
@@ -78,10 +83,8 @@ def _check_encoding(source: Source, encoding: str) -> None:
         raise InputError(f"{source.name} is not in {encoding}. Give another --encoding, or none.")
 
 
-def _unmarked_encoding(source: Source) -> str:
+def _narrow_encoding(source: Source) -> str:
     data = source.data
-    if wide := _wide_encoding(data[:4096].rstrip(b"\x00")):
-        return wide
     if data.isascii() or _decodes(data, "utf-8"):
         return "utf-8"
     sample = _lines_beyond_ascii(data)
@@ -91,7 +94,8 @@ def _unmarked_encoding(source: Source) -> str:
         notice(f"{source.name} is UTF-8 with some damaged characters, which are read as \ufffd.")
         return "utf-8"
     encoding = guess_code_page(sample)
-    example = max(re.findall(r"\w*[^\x00-\x7f]\w*", sample.decode(encoding, "replace")), key=len)
+    telling = re.findall(r"\w*[^\x00-\x7f]\w*", sample.decode(encoding, "replace"))
+    example = max(telling, key=len, default="")
     notice(
         f"{source.name} does not mark its encoding, and is read as {encoding}, which gives "
         f"{example[:30]!r}. If that is garbled, give --encoding."

@@ -1,6 +1,5 @@
 """The numbers in the chosen columns, and the rows where they are missing or wrong."""
 
-import re
 from array import array
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -85,7 +84,7 @@ class Values:
             notice(f"{name}: passed over {where}, as a note, total or other row with no user.")
         faulty = np.flatnonzero(bad & ~asides)
         if len(faulty) and (bad.all() or not skip):
-            advice = "Check the columns." if bad.all() else "Mend them, or give --skip-bad-rows."
+            advice = "Check the columns." if bad.all() else "Mend, or give --skip-bad-rows."
             heading = f"{name} has {counted(len(faulty), 'bad row')} of {len(bad):,}. {advice}"
             raise InputError("\n".join([heading, *self._report(faulty)]))
         if len(faulty):
@@ -112,9 +111,11 @@ class Values:
         return lines
 
     def _decimal_mark(self, column: int, cells: Sequence[Any], evidence: Sequence[Any]) -> str:
+        if notation.all_typed(cells):
+            return "."
         if mark := self._decimal or notation.decimal_mark(cells):
             return mark
-        marked = (row for row, c in enumerate(cells) if isinstance(c, str) and re.search("[.,]", c))
+        marked = (n for n, c in enumerate(cells) if isinstance(c, str) and ("." in c or "," in c))
         row = next((row for row in marked if notation.doubtful_mark(cells[row])), None)
         if row is None:
             return "."

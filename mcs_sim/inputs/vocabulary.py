@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from functools import lru_cache
+from itertools import product
 
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=\D)(?=\d)|(?<=\d)(?=\D)")
 _BRACKETED = re.compile(r"\(.*?\)|\[.*?\]|（.*?）")
@@ -116,6 +117,10 @@ PERSON = Terms(
 )
 # These tell users apart with no "id" beside them; a "phone" or a "car" may be only a model.
 USER = Terms("user, username, volunteer, participant, worker, bidder, uid, imei, mmsi")
+GROUP = Terms(
+    "zone, district, region, ward, area, city, county, state, country, category, type, route",
+    "line, group, project, campaign, task, agency",
+)
 NAME = Terms("name, full name, nom, nombre, nome, naam, navn, имя, 姓名, 名称, 名前, 氏名, 이름")
 
 TIME = Terms(
@@ -138,8 +143,8 @@ def axis_of(name: str) -> tuple[str, str] | None:
     """Which of "lon", "lat", "x" and "y" a name stands for, and its other words."""
     if order_in(name):
         return None
-    for wording in (without_units(name), name):
-        for axis, terms in (("lon", LONGITUDE), ("lat", LATITUDE), ("x", X), ("y", Y)):
+    for pair in ({"lon": LONGITUDE, "lat": LATITUDE}, {"x": X, "y": Y}):
+        for wording, (axis, terms) in product((without_units(name), name), pair.items()):
             if terms.find(wording):
                 return axis, Y.rest(X.rest(terms.rest(wording)))
     # Run together with a prefix, as in INTPTLAT and reclong.

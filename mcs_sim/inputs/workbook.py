@@ -7,7 +7,7 @@ from typing import Any
 
 from mcs_sim.errors import InputError, unknown_name
 from mcs_sim.inputs.header import could_be_a_user, table_from_grid
-from mcs_sim.inputs.source import Source
+from mcs_sim.inputs.source import Source, unpacking
 from mcs_sim.inputs.table import Table
 from mcs_sim.inputs.wording import listed, notice
 
@@ -19,19 +19,22 @@ _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>/]*><(?!/)')
 
 def workbook_table(source: Source, sheet: str | int | None) -> Table:
     """The table on the named sheet, or else on the first that has positions."""
-    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
         _refuse_many_cells(source)
         book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
-        shown = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
+        grids = [about for about in book.sheets_metadata if about.typ == SheetTypeEnum.WorkSheet]
+        shown = [about.name for about in grids if about.visible == SheetVisibleEnum.Visible]
         names = shown if sheet is None else [_named(book.sheet_names, str(sheet))]
         found = [_on_sheet(source.name, book, name) for name in names or book.sheet_names]
-    except (CalamineError, zipfile.BadZipFile) as error:
+    except CalamineError as error:
         raise InputError(
             f"{source.name} cannot be read as a spreadsheet; it may be damaged or have a "
             f"password ({error})."
         ) from None
+    if not found:
+        raise InputError(f"{source.name} has no sheets.")
     best = max(promise for promise, _, _ in found)
     rivals = [(name, table) for promise, name, table in found if promise == best]
     if len(rivals) > 1 and best > 0:
@@ -63,7 +66,7 @@ def _refuse_many_cells(source: Source) -> None:
     """A sheet is read as a full rectangle, which one stray cell can make enormous."""
     if not zipfile.is_zipfile(io.BytesIO(source.data)):
         return
-    with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
+    with unpacking(source.name), zipfile.ZipFile(io.BytesIO(source.data)) as archive:
         for member in archive.namelist():
             if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
                 with archive.open(member) as sheet:

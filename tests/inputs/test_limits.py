@@ -1,0 +1,68 @@
+"""Input past a limit is refused, and the message names the limit."""
+
+import gzip
+import zipfile
+
+import openpyxl
+import pyogrio.raw
+import pytest
+import shapely
+
+import mcs_sim as mcs
+from mcs_sim.inputs import gis, region_reader, source
+from tests.inputs.samples import as_csv, collection
+
+CIRCLE = shapely.Point(7, 51).buffer(0.01, quad_segs=100)
+
+
+def test_file_size_counts_packed_and_unpacked(save, tmp_path, monkeypatch):
+    monkeypatch.setattr(source, "MAX_FILE_BYTES", 10_000)
+    text = as_csv() * 100
+    with zipfile.ZipFile(tmp_path / "users.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("users.csv", text)
+    with pytest.raises(mcs.InputError, match=r"limit of 10,000 bytes\."):
+        mcs.read_users(save(text))
+    for path in (save(gzip.compress(text.encode())), tmp_path / "users.zip"):
+        with pytest.raises(mcs.InputError, match="limit of 10,000 bytes once unpacked"):
+            mcs.read_users(path)
+
+
+def test_a_stray_cell_cannot_make_a_sheet_fill_the_memory(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["XFD1000000"] = "lat", "stray"
+    book.save(tmp_path / "users.xlsx")
+    with pytest.raises(mcs.InputError, match="limit of 30,000,000 cells"):
+        mcs.read_users(tmp_path / "users.xlsx")
+
+
+@pytest.mark.parametrize("content", [collection([CIRCLE]), CIRCLE.wkt], ids=["GeoJSON", "WKT"])
+def test_vertices_are_counted_before_parsing(save, monkeypatch, content):
+    path = save(content, "region")
+    monkeypatch.setattr(region_reader, "MAX_VERTICES", 401)
+    assert shapely.get_num_coordinates(mcs.read_region(path).shape) == 401
+    monkeypatch.setattr(region_reader, "MAX_VERTICES", 400)
+    path.write_bytes(path.read_bytes()[:-1])
+    with pytest.raises(mcs.InputError, match=r"past the limit of .* vertices"):
+        mcs.read_region(path)
+
+
+@pytest.mark.parametrize("name", ["region.shp", "region.gpkg"])
+def test_gis_geometry_is_measured_before_it_is_read(tmp_path, monkeypatch, name):
+    layer = {"geometry_type": "Polygon", "crs": "EPSG:4326"}
+    pyogrio.raw.write(tmp_path / name, shapely.to_wkb([CIRCLE]), [], [], **layer)
+    monkeypatch.setattr(gis, "_MOST_GEOMETRY_BYTES", 16 * 400)
+    with pytest.raises(mcs.InputError, match=r"past the limit of .* vertices"):
+        mcs.read_region(tmp_path / name)
+
+
+def test_too_many_pixels(save, select):
+    code, _, errors = select(save(as_csv()), "--pixel", 0.001)
+    assert code == 2
+    assert "past the limit of 10,000,000" in errors
+
+
+def test_too_many_overlapping_pairs(save, select):
+    path = save(as_csv([divmod(n, 300) for n in range(70_000)], ["x", "y"]))
+    code, _, errors = select(path, radius=10_000, strategy="mia")
+    assert code == 2
+    assert "overlapping pairs, past the limit" in errors

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from mcs_sim.campaign.metrics import RUN_METRICS
 from mcs_sim.experiment.overview import HEADLINE_METRICS
 from mcs_sim.experiment.results import Results
+from mcs_sim.experiment.statistics import Verdict
 
 _MARKET_METRICS = ("payment_ratio", "retention", "fairness")
 
@@ -29,27 +30,34 @@ def finding(results: Results, point: int) -> str:
         ending = f", and {alone}" if facts["replications"] == 1 else ""
         return f"With one strategy there is nothing to compare{ending}."
 
+    if not verdicts:
+        return "No task gave the strategies anything to compare."
+    leads = _who_leads(verdicts)
+    if facts["replications"] == 1:
+        return f"{leads}; but {alone}."
+    contested = {label: verdict for label, verdict in verdicts.items() if not verdict.equals}
+    return f"{leads}; {_how_sure(contested)}." if contested else f"{leads}."
+
+
+def _who_leads(verdicts: dict[str, Verdict]) -> str:
     wins: dict[str, list[str]] = {}
     for label, verdict in verdicts.items():
-        leaders = [verdict.best, *verdict.equals]
-        wins.setdefault(join_words(leaders) + (" tie" if verdict.equals else " leads"), []).append(
-            label
-        )
-    if not wins:
-        return "No task gave the strategies anything to compare."
-    leads = "; ".join(f"{who} in {join_words(labels)}" for who, labels in wins.items())
-    contested = {label: verdict for label, verdict in verdicts.items() if not verdict.equals}
-    unsure = [label for label, verdict in contested.items() if not verdict.significant]
+        verb = "tie" if verdict.equals else "leads"
+        wins.setdefault(f"{join_words([verdict.best, *verdict.equals])} {verb}", []).append(label)
+    return "; ".join(f"{who} in {join_words(labels)}" for who, labels in wins.items())
+
+
+def _how_sure(verdicts: dict[str, Verdict]) -> str:
+    sure = [label for label, verdict in verdicts.items() if verdict.significant]
+    unsure = [label for label in verdicts if label not in sure]
     test = "significant (95%, paired)"
-    if facts["replications"] == 1:
-        return f"{leads}, but {alone}."
-    if not contested:
-        return f"{leads}."
+    if not sure:
+        return f"but no lead is {test}"
     if not unsure:
-        return f"{leads}; and every lead is {test}."
-    if len(unsure) == len(contested):
-        return f"{leads}; but no lead is {test}."
-    return f"{leads}; and the leads are {test} except in {join_words(unsure)}."
+        return f"and every lead is {test}"
+    if len(sure) < len(unsure):
+        return f"but the lead is {test} only in {join_words(sure)}"
+    return f"and the leads are {test} except in {join_words(unsure)}"
 
 
 def join_words(words: Iterable[str]) -> str:

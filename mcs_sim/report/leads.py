@@ -39,7 +39,11 @@ def find_lead(results: Results, comparison: Comparison, metric: str) -> Lead:
     """The lead of the best mean over the second best."""
     verdict = results._verdict(comparison.point, metric)
     if verdict is None:
-        reason = "Nothing to compare it with." if comparison.has_values(metric) else "No run has a value."
+        reason = (
+            "Nothing to compare it with."
+            if comparison.has_values(metric)
+            else "No run has a value."
+        )
         return Lead(metric, [], "no contest", reason)
     if verdict.equals:
         rivals = [name for name in verdict.rivals if name not in verdict.equals]

@@ -42,8 +42,10 @@ class Comparison:
         self.replications: int = facts["replications"]
         self.main_metrics = main_metrics(results, point)
         self.metrics = [name for name in RUN_METRICS if name != "map_error" or facts["has_field"]]
-        rows = results._rows_at(results.summary, point)
-        columns = (rows[name].tolist() for name in ("metric", "strategy", *Estimate._fields))
+        summary = results.summary
+        with results._reading("summary.csv"):
+            rows = results._rows_at(summary, point)
+            columns = [rows[name].tolist() for name in ("metric", "strategy", *Estimate._fields)]
         self._estimates = {
             (metric, strategy): Estimate(*numbers)
             for metric, strategy, *numbers in zip(*columns, strict=True)

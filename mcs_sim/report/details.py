@@ -23,15 +23,24 @@ def read_details(
     results: Results, points: Iterable[int], metrics: list[str] | None = None
 ) -> dict[int, Details]:
     """The details of these points, with ``metrics`` over time in place of the usual ones."""
-    details = {p: Details(Atlas(results, p), Timeline(results, p, metrics)) for p in points}
-    column = results._column("runs", "tasks")
-    unread = {point: results._rows_at(results.runs, point)[column].sum() for point in details}
+    runs, column = results.runs, results._column("runs", "tasks")
+    with results._reading("runs.csv"):
+        counts = {point: results._rows_at(runs, point)[column] for point in points}
+    unread = {point: own.sum() for point, own in counts.items()}
+    details = {
+        point: Details(
+            Atlas(results, point),
+            Timeline(results, point, unread[point] / max(len(own), 1), metrics),
+        )
+        for point, own in counts.items()
+    }
     for chunk in results._task_chunks():
         for point in [point for point, count in unread.items() if count]:
-            if len(tasks := results._rows_at(chunk, point)):
+            with results._reading("tasks.csv"):
+                tasks = results._rows_at(chunk, point)
                 details[point].atlas.add(tasks)
                 details[point].timeline.add(tasks)
-                unread[point] -= len(tasks)
+            unread[point] -= len(tasks)
         if not any(unread.values()):
             break
     return details

@@ -30,18 +30,10 @@ class LetteredFigure(Figure):
 def literal(text: str, width: int | None = None) -> dict[str, Any]:
     """The properties of a matplotlib text that shows just this, in lines of ``width`` letters."""
     text = one_line(text)
-    families, lacking = list(rcParams["font.family"]), set()
+    families = list(rcParams["font.family"])
     if not text.isascii():
         usual = font_manager.findfont(font_manager.FontProperties())
-        lacking = set(map(ord, text)) - _characters(usual)
-    for font in _other_fonts() if lacking else ():
-        if found := lacking & _characters(font.fname):
-            families.append(font.name)
-            if not (lacking := lacking - found):
-                break
-    if lacking:
-        message = "No installed font has every character of the names. SVG figures keep them."
-        warnings.warn(message, Notice, stacklevel=1)
+        families += _fonts_for(frozenset(map(ord, text)) - _characters(usual))
     if width and len(text) > width:
         text = textwrap.fill(text, width)
     return {"text": text, "parse_math": False, "usetex": False, "fontfamily": families}
@@ -50,6 +42,21 @@ def literal(text: str, width: int | None = None) -> dict[str, Any]:
 def one_line(text: str) -> str:
     """``text`` without control characters, line breaks or tabs."""
     return printable(text).replace("\n", " ").replace("\t", " ")
+
+
+@cache
+def _fonts_for(lacking: frozenset[int]) -> list[str]:
+    """Fonts that have these characters between them. Cached, so that it warns only once."""
+    families = []
+    for font in _other_fonts():
+        if lacking and (found := lacking & _characters(font.fname)):
+            families.append(font.name)
+            lacking -= found
+    if lacking:
+        codes = ", ".join(f"U+{code:04X}" for code in sorted(lacking)[:3])
+        message = f"No installed font has {codes}, so a name will show boxes in PDF and PNG."
+        warnings.warn(message, Notice, stacklevel=1)
+    return families
 
 
 def _other_fonts() -> list[font_manager.FontEntry]:

@@ -22,7 +22,9 @@ class Timeline:
     share its phones.
     """
 
-    def __init__(self, results: Results, point: int, metrics: list[str] | None = None) -> None:
+    def __init__(
+        self, results: Results, point: int, tasks_a_run: float, metrics: list[str] | None
+    ) -> None:
         facts = results.info["points"][point]
         if metrics is None:
             market = ("spent", "active_phones") if facts["has_market"] else ()
@@ -31,9 +33,8 @@ class Timeline:
         self._columns = [results._column("tasks", n) for n in ("published_at", *self._metrics)]
         self._strategies = pd.Index(facts["strategies"])
         self._duration = facts["duration"]
-        counts = results._rows_at(results.runs, point)[results._column("runs", "tasks")]
-        tasks = counts.mean() if len(counts) else 0
-        self.periods = min(max(math.ceil(tasks / 2), 2), _MOST_PERIODS) if tasks > 1 else 0
+        periods = min(max(math.ceil(tasks_a_run / 2), 2), _MOST_PERIODS)
+        self.periods = periods if tasks_a_run > 1 else 0
         shape = len(self._strategies), facts["replications"], self.periods, len(self._columns)
         self._sums, self._counts = np.zeros(shape), np.zeros(shape)
 

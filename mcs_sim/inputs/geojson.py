@@ -14,6 +14,14 @@ from mcs_sim.inputs.text import Text
 _START = re.compile(r'\{\s*["\'}/]|\[\s*[\[{\]]')
 # Besides blanks: comment lines, and the fence of text that was copied from a document.
 _BETWEEN_DOCUMENTS = re.compile(r"(?:[\s\x1e\x1a\x00]+|(?://|```).*)*+")
+_MALFORMED = (
+    ValueError,
+    TypeError,
+    LookupError,
+    AttributeError,
+    OverflowError,
+    shapely.errors.ShapelyError,
+)
 
 
 class Point(NamedTuple):
@@ -65,7 +73,7 @@ def json_shapes(text: Text) -> tuple[list[Any], Any]:
     for number, feature in enumerate(features, 1):
         try:
             shapes.append(_as_shape(feature.geometry))
-        except (ValueError, TypeError, LookupError, AttributeError, shapely.errors.ShapelyError):
+        except _MALFORMED:
             raise InputError(
                 f"{text.name}, feature {number}: the coordinates do not form a GeoJSON geometry."
             ) from None

@@ -33,7 +33,7 @@ def read_points(values: Values, position: Position, given: Any) -> Floats:
         if mostly(some, notation.has_angle_marks) or (in_range and degrees):
             points[:, axis] = notation.angles(cells)
         else:
-            points[:, axis] = values.numbers(column, cells, axes[1 - axis])
+            points[:, axis] = values.numbers(column, cells, axes[1 - axis], small=in_range)
         fault = "is not a number" if len(position.columns) == 2 else "is not a point"
         values.flag(~np.isfinite(points[:, axis]), column, fault)
     points[~np.isfinite(points)] = np.nan

@@ -109,7 +109,8 @@ def _from_text(text: Text) -> _Outlines:
             "a GeoPackage, or a bounding box WEST,SOUTH,EAST,NORTH."
         )
     try:
-        shapes = [shapely.from_wkt(polygon, on_invalid="fix") for polygon in polygons]
+        with np.errstate(all="ignore"):  # infinite vertices are refused later, by name
+            shapes = [shapely.from_wkt(polygon, on_invalid="fix") for polygon in polygons]
         if None in shapes:
             shapely.from_wkt(polygons[shapes.index(None)])
     except shapely.errors.ShapelyError as error:

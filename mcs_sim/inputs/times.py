@@ -86,7 +86,9 @@ def _instants(texts: list[str]) -> Floats:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             parsed = pd.to_datetime(cells[unread], format=form, errors="coerce", utc=True)
-        seconds[unread] = (parsed - pd.Timestamp(0, tz="UTC")).total_seconds()
+        seconds[unread] = (
+            parsed.as_unit("us") - pd.Timestamp(0, tz="UTC").as_unit("us")
+        ).total_seconds()
         unread &= np.isnan(seconds)
         if not unread.any():
             break

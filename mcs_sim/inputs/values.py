@@ -62,9 +62,14 @@ class Values:
             )
         return values + 0.0
 
-    def numbers(self, column: int, cells: Sequence[Any], evidence: Sequence[Any]) -> Floats:
-        """Numbers whose decimal mark is known from themselves, the flag, or ``evidence``."""
-        values = notation.amounts(cells, self._decimal_mark(column, cells, evidence))
+    def numbers(
+        self, column: int, cells: Sequence[Any], evidence: Sequence[Any], *, small: bool = False
+    ) -> Floats:
+        """Numbers whose decimal mark is known from the flag, themselves, or ``evidence``.
+
+        Failing those, in ``small`` coordinates such as 6,951 the mark sets off decimals.
+        """
+        values = notation.amounts(cells, self._decimal_mark(column, cells, evidence, small))
         values[np.abs(values) > MAX_COORDINATE] = np.nan
         return values
 
@@ -110,7 +115,9 @@ class Values:
             lines.append(f"  and {counted(len(faulty) - MOST_FAULTS_SHOWN, 'more row')}")
         return lines
 
-    def _decimal_mark(self, column: int, cells: Sequence[Any], evidence: Sequence[Any]) -> str:
+    def _decimal_mark(
+        self, column: int, cells: Sequence[Any], evidence: Sequence[Any], small: bool
+    ) -> str:
         if notation.all_typed(cells):
             return "."
         if mark := self._decimal or notation.decimal_mark(cells):
@@ -120,7 +127,8 @@ class Values:
         if row is None:
             return "."
         written, usual = notation.doubtful_mark(cells[row]), notation.decimal_mark(evidence)
-        if written == usual or (written == "." and usual is None and self.table.separator != ";"):
+        customary = small or (written == "." and self.table.separator != ";")
+        if written == usual or (usual is None and customary):
             return str(written)
         doubt = (
             f"{self.table.name}, {self.table.row_noun} {self.row_numbers[row]}, "

@@ -121,6 +121,12 @@ def test_a_doubtful_mark_is_settled_by_the_column_the_coordinates_or_the_flag(sa
     assert [mcs.read_users(path, decimal=mark).costs[0] for mark in ".,"] == [1250, 1.25]
 
 
+@pytest.mark.parametrize("row", ["3,125;4,500", "3.125;4.500"])
+def test_small_coordinates_with_three_decimals_are_not_thousands(save, row):
+    users = mcs.read_users(save(f"x;y\n{row}\n"))
+    assert users.positions_in(mcs.Region.square(12)).tolist() == [[3.125, 4.5]]
+
+
 def test_mixed_currencies_earn_a_notice(save):
     assert "mixes $ and €" in read(save("x,y,cost\n1,1,$2\n2,2,3 €\n"))[1]
 

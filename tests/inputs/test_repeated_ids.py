@@ -60,7 +60,7 @@ def test_dates_that_could_go_either_way_are_refused_only_if_it_matters(save):
 
 
 def test_an_unreadable_time_is_the_earliest(save):
-    users, notices = read(save(as_csv(visits(["2024-01-01", "soon", "2024-01-01"]), HEADER)))
+    users, notices = read(save(as_csv(visits(["2024-01-01", "soon", "0024-01-01"]), HEADER)))
     assert_at(users, DEGREES[::2])
     assert "no readable time on line 3" in notices
 
@@ -88,6 +88,11 @@ def test_dumps_without_a_header_need_no_flags(save, line):
 def test_a_repeating_column_that_names_no_user_merges_nobody(save, name):
     users, _ = read(save(as_csv([[0, *at] for at in DEGREES], [name, "lon", "lat"])))
     assert users.ids.tolist() == ["1", "2", "3"]
+
+
+def test_a_first_id_beside_times_is_a_trace_unless_it_names_a_group(save):
+    for name, count in [("animal_id", 2), ("district_id", 3)]:
+        assert len(read(save(as_csv(visits(MOMENTS), [name, *HEADER[1:]])))[0]) == count
 
 
 def test_the_id_of_the_user_beats_the_id_of_the_row(save):

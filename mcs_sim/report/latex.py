@@ -9,8 +9,9 @@ from mcs_sim.experiment.results import Results
 from mcs_sim.report.comparison import Comparison, counted
 from mcs_sim.report.lettering import one_line
 
-# More columns than this overrun the text of an article.
+# More metrics than this overrun the width of an article's page, and more strategies its height.
 _MOST_COLUMNS = 4
+_MOST_ROWS = 18
 
 _ESCAPES = str.maketrans(
     {
@@ -45,9 +46,11 @@ def point_table(results: Results, point: int, metrics: list[str] | None = None) 
     caption = f"{title}: {_legend([comparison])}"
     if len(comparison.strategies) > 1:
         caption += f" Under each is its paired difference from {escape(comparison.strategies[0])}."
-    lines = [r"% Needs \usepackage{booktabs}.", r"\begin{table}", r"\centering\footnotesize"]
-    lines.append(rf"\caption{{{caption}}}")
-    for group in _column_groups(metrics):
+    opening = [r"\begin{table}", r"\centering\footnotesize", rf"\caption{{{caption}}}"]
+    lines = [r"% Needs \usepackage{booktabs}.", *opening]
+    for number, group in enumerate(_column_groups(metrics), start=1):
+        if number > 1 and number * len(comparison.strategies) > _MOST_ROWS:
+            lines += [r"\end{table}", *opening]
         lines += [r"\medskip", rf"\begin{{tabular}}{{l{'r' * len(group)}}}", *_head(group)]
         lines += [r"\midrule", *_rows(results, comparison, group, differences=True)]
         lines += [r"\bottomrule", r"\end{tabular}\par"]
@@ -59,7 +62,10 @@ def sweep_table(results: Results, metrics: list[str] | None = None) -> str:
     comparisons = [Comparison(results, point) for point in range(len(results.info["points"]))]
     metrics = metrics or list(dict.fromkeys(m for each in comparisons for m in each.main_metrics))
     caption = f"{escape(results.info['scenario']['name'])}: {_legend(comparisons)}"
-    lines = [r"% Needs \usepackage{booktabs,longtable}.", r"\begingroup\footnotesize"]
+    lines = [
+        r"% Needs \usepackage{booktabs,longtable}, and two passes.",
+        r"\begingroup\footnotesize",
+    ]
     for group in _column_groups(metrics):
         lines += [rf"\begin{{longtable}}{{l{'r' * len(group)}}}", rf"\caption{{{caption}}} \\"]
         lines += [*_head(group), r"\endfirsthead", *_head(group), r"\endhead"]

@@ -15,6 +15,10 @@ function positionsOf(atlas, index) {
   });
 }
 
+function channelsOf(hex) {
+  return [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
+}
+
 function formatLength(length, inMetres) {
   if (length === null) return "n/a";
   const tidy = (value) => tickLabel(+value.toPrecision(3));
@@ -71,6 +75,8 @@ function drawSelection(canvas, atlas, task, plate) {
   const sheet = sheetOn(canvas, atlas, task.view, 14);
   const { pen, place, places, zoom } = sheet;
   const colour = styles.get(plate.strategy).colour;
+  // A thin line in a pale colour would fade into the land.
+  const edge = `rgb(${channelsOf(colour).map((value) => Math.round(0.85 * value))})`;
   const [radius, district] = [task.radius * zoom, sheet.outline(task.district)];
   const [bidders, sensors] = [places(plate.bidders), places(plate.sensors)];
   const dot = Math.min(Math.max(radius / 6, 0.6), 2.2);
@@ -79,9 +85,9 @@ function drawSelection(canvas, atlas, task, plate) {
   const speck = Math.min(Math.max(sheet.width / 13 / Math.sqrt(bidders.length), 0.55), 1.7);
   paintDisks(pen, bidders, speck, { fill: "#8b9099" });
   const width = radius > 6 ? 0.9 : 0.4;
-  paintDisks(pen, sensors, radius, { fill: `${colour}40`, stroke: colour, width });
+  paintDisks(pen, sensors, radius, { fill: `${colour}40`, stroke: edge, width });
   paint(pen, district, { stroke: SHORE });
-  paintDisks(pen, sensors, dot, { fill: colour });
+  paintDisks(pen, sensors, dot, { fill: edge });
   const failed = places(plate.failed);
   paintDisks(pen, failed, radius, { stroke: SHORE, width, dashes: [1.5, 2] });
   const arm = 1.4 * dot + 0.5;
@@ -109,9 +115,7 @@ function drawScaleBar({ pen, width, height, zoom, place }, task, inMetres) {
   pen.fillText(formatLength(length, inMetres), left + pixels + 5, height - 3);
 }
 
-const fieldStops = data.fieldColours.map((hex) => {
-  return [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
-});
+const fieldStops = data.fieldColours.map(channelsOf);
 
 function fieldColour(level) {
   const along = (level / (NO_VALUE - 1)) * (fieldStops.length - 1);

@@ -5,6 +5,7 @@ import json
 import math
 import os
 from dataclasses import is_dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -129,6 +130,7 @@ def _point_data(comparison: Comparison, metrics: list[str], details: dict[int, D
     return data
 
 
+@cache
 def _templates() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("mcs_sim", "report"),

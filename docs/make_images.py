@@ -64,7 +64,7 @@ def save(name: str, *figures: Figure) -> None:
 
 
 if __name__ == "__main__":
-    save("downtown", downtown())
+    save("traffic", downtown())
     save("paper_cases", *paper_cases())
     plain = {"font.size": 9, "axes.spines.top": False, "axes.spines.right": False}
     with matplotlib.rc_context(plain):

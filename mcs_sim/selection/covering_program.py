@@ -72,7 +72,7 @@ def solve(
     if most_users < users:
         constraints.append(_at_most(bids / limit * _BUDGET_SCALE, _BUDGET_SCALE, targets))
 
-    ceiling = float(weights.sum())
+    ceiling = min(weights.sum(), np.sort(matrix.T @ weights)[::-1][:most_users].sum())
     while (left := deadline - time.monotonic()) > 0:
         with silenced_stdout():
             result = milp(
@@ -80,7 +80,8 @@ def solve(
                 constraints=constraints,
                 integrality=np.arange(users + targets) < users,
                 bounds=Bounds(0, 1),
-                options={"mip_rel_gap": 0.0, "time_limit": left},
+                # Presolve gains little here, and on dense models runs minutes past the time limit.
+                options={"mip_rel_gap": 0.0, "time_limit": left, "presolve": False},
             )
         if result.x is None:
             break

@@ -26,7 +26,7 @@ def test_the_sjc_benchmarks(shared, size, budget, optimum):
 
 
 def test_it_nears_the_optimum_of_thousands_of_points_where_greedy_does_not():
-    problem = towns_problem(0, 2000, 0.05, 30)
+    problem = towns_problem(1, 2000, 0.03, 60)
     optimum = covered_weight(problem, "optimal_coverage")
     assert covered_weight(problem, "max_coverage") >= 0.995 * optimum
     assert covered_weight(problem, "greedy") < 0.99 * optimum

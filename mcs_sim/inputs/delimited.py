@@ -31,6 +31,8 @@ _SEPARATORS = {
     " ": "spaces",
 }
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*$', re.IGNORECASE | re.MULTILINE)
+# A spreadsheet that opened a CSV into one column saves each of its lines as one quoted cell.
+_WRAPPED = re.compile(r'"((?=[^"]*[,;\t])(?:[^"]|"")*+)"[,;]*\s*')
 _LONGEST_LINE = 10_000_000
 
 
@@ -54,10 +56,13 @@ def delimited_table(text: Text) -> Table:
 
 def _lines(text: Text) -> Iterator[str]:
     stream = text.open()
+    first = text.start().split("\n")[:2]
+    wrapped = len(first) == 2 and all(map(_WRAPPED.fullmatch, first))
     while line := stream.readline(_LONGEST_LINE):
         if len(line) == _LONGEST_LINE:
             raise InputError(f"{text.name} has a line past {_LONGEST_LINE:,} characters long.")
-        yield line
+        whole = _WRAPPED.fullmatch(line) if wrapped else None
+        yield whole[1].replace('""', '"') + "\n" if whole else line
 
 
 def _find_separator(text: Text) -> str:
@@ -86,8 +91,8 @@ def _fit(probe: list[Row]) -> tuple[bool, float, bool]:
         return start.recognised, 0.0, len(start.header) > 1
     width, count = widths.most_common(1)[0]
     if start.recognised:
-        count = sum(filled_width(row) <= len(start.header) + 1 for row in data if len(row) > 1)
-        count = count if width > 1 else widths[1]
+        fitting = (cells for cells in data if filled_width(cells) <= len(start.header) + 1)
+        count = sum(map(could_be_a_user, fitting))
     # Rows passed over as titles count against a separator, unless a header vouches for it.
     share = count / len(data if start.header else probe)
     return start.recognised, round(share * 5) / 5, width > 1

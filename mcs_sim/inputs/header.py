@@ -142,26 +142,28 @@ def _start_by_shape(grid: list[Sequence[Any]]) -> Start:
     ]
     for index, cells in enumerate(grid):
         values = sum(_is_value(cells, column) for column in numeric)
-        counts = [as_text(cell) for cell in cells if as_text(cell)]
-        numbers_columns = index == 0 and counts == list(map(str, range(max(len(counts), 2))))
-        fits = len(cells) >= widths[0] and filled_width(cells) <= widths[-1]
-        if (
-            values
-            and (fits or values == len(numeric))
-            and not (numbers_columns and _decimal(later))
-        ):
-            above = column_names(grid[index - 1]) if index else []
-            heads = all(column < len(above) for column in numeric) and (
-                sum(map(bool, above)) >= max(widths[0] - 1, min(widths[0], 2))
-            )
-            if heads and not any(_is_value(grid[index - 1], column) for column in numeric):
-                return Start(above, index, False, index - 1)
-            return Start([], index, False)
+        as_wide = len(cells) >= widths[0] and filled_width(cells) <= widths[-1]
+        if not (values and (as_wide or values == len(numeric))):
+            continue
+        if index == 0 and _counts_columns(cells) and any(map(has_decimals, later[0])):
+            continue
+        if index and _heads(grid[index - 1], numeric, widths[0]):
+            return Start(column_names(grid[index - 1]), index, False, index - 1)
+        return Start([], index, False)
     return Start(column_names(grid[0]), 1, False, 0) if grid else Start([], 0, False)
 
 
-def _decimal(grid: list[Sequence[Any]]) -> bool:
-    return any(map(has_decimals, grid[0]))
+def _counts_columns(cells: Sequence[Any]) -> bool:
+    """pandas heads unnamed columns 0, 1, 2."""
+    texts = list(filter(None, map(as_text, cells)))
+    return len(texts) > 1 and texts == list(map(str, range(len(texts))))
+
+
+def _heads(cells: Sequence[Any], numeric: list[int], width: int) -> bool:
+    """Whether a row has words over the columns of numbers, and over nearly all the others."""
+    filled = sum(bool(as_text(cell)) for cell in cells)
+    worded = all(column < len(cells) and not _is_value(cells, column) for column in numeric)
+    return worded and filled >= max(width - 1, min(width, 2))
 
 
 def _is_value(cells: Sequence[Any], column: int) -> bool:

@@ -20,7 +20,8 @@ _WKB = re.compile(r"(?:0101000[0-9A-F]{3}|00[0-9A-F]{2}000001)[0-9A-F]{32,56}", 
 _TWO_NUMBERS = [
     re.compile(pattern, re.DOTALL)
     for pattern in (
-        rf"(?:geo:)?({_NUMBER})°?(?: *[,;/|] *| +)({_NUMBER})°?(?:, *{_NUMBER})??",
+        rf"(?:geo:)?({_NUMBER})°?(?: *[,;/|] *| +)({_NUMBER})°?",
+        rf"([-+]?\d+\.\d+), *([-+]?\d+\.\d+), *{_NUMBER}",  # with a height
         rf"({_COMMA_NUMBER})°?(?: *[;/|] *|,? +)({_COMMA_NUMBER})°?",
         r"([-+]?\d+,\d+),([-+]?\d+,\d+)",
         r"(\d[^A-Z]*[NSEW])[,;/ ]*(\d[^A-Z]*[NSEW])",
@@ -29,7 +30,6 @@ _TWO_NUMBERS = [
         rf".*\s\(({_NUMBER}), ({_NUMBER})\)",
     )
 ]
-_WITH_COMMA_DECIMALS = re.compile(r"[-+]?\d+,\d+ +[-+]?\d+,\d+")
 
 
 def geometry_pair(cell: Any) -> tuple[Any, Any] | None:
@@ -57,7 +57,7 @@ def split_pair(cell: Any) -> tuple[Any, Any] | None:
     text = cleaned(cell)
     if text[:1] + text[-1:] in ("()", "[]", "{}"):
         text = text[1:-1].strip()
-    for pattern in _TWO_NUMBERS[bool(_WITH_COMMA_DECIMALS.fullmatch(text)) :]:
+    for pattern in _TWO_NUMBERS:
         if found := pattern.fullmatch(text):
             return found[1], found[2]
     return None

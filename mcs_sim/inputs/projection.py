@@ -204,7 +204,8 @@ def _across_antimeridian(shapes: Any) -> Any:
     """Count longitudes on past 180, where that makes the shapes narrower."""
     longitudes = shapely.get_coordinates(shapes)[:, 0]
     if np.ptp(longitudes) > 180 and 0 < np.ptp(longitudes % 360) < 180:
-        return shapely.transform(shapes, lambda xy: np.column_stack([xy[:, 0] % 360, xy[:, 1]]))
+        parts = shapely.get_parts(shapes)  # halves that now meet would make one shape invalid
+        return shapely.transform(parts, lambda xy: np.column_stack([xy[:, 0] % 360, xy[:, 1]]))
     return shapes
 
 

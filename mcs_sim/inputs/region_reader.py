@@ -89,7 +89,7 @@ def _from_file(source: Source, layer: str | None) -> _Outlines:
     if source.kind == "gis":
         name, shapes, crs = gis_shapes(source, layer)
         return _Outlines(source.name, f"layer {name!r}", shapes, crs, from_map=True)
-    return _from_text(decode(source, None, numbers_only=True))
+    return _from_text(decode(source, None, quiet=True))
 
 
 def _from_text(text: Text) -> _Outlines:

@@ -50,10 +50,10 @@ class Text:
         return self.open().read(1 << 16).lstrip()[:4096]
 
 
-def decode(source: Source, encoding: str | None, *, numbers_only: bool = False) -> Text:
+def decode(source: Source, encoding: str | None, *, quiet: bool = False) -> Text:
     """The source as text. ``encoding`` counts unless a byte-order mark names another.
 
-    With ``numbers_only`` no letter beyond ASCII matters, so no code page is guessed.
+    A guessed encoding gets a `Notice`, unless ``quiet``: where only the numbers matter.
     """
     name, data = source.name, source.data
     marked = next((found for mark, found in _MARKS.items() if data.startswith(mark)), None)
@@ -63,7 +63,11 @@ def decode(source: Source, encoding: str | None, *, numbers_only: bool = False) 
     head = data[:4096].decode(encoding or "latin-1", "replace")
     if len(re.findall(r"[\x01-\x08\x0e-\x19]", head)) > len(head) / 50 + 1:
         raise InputError(f"{name} is not text, nor any other kind of file that can be read.")
-    text = Text(name, data, encoding or ("latin-1" if numbers_only else _narrow_encoding(source)))
+    if encoding is None:
+        encoding, doubt = _narrow_encoding(source)
+        if doubt and not quiet:
+            notice(doubt)
+    text = Text(name, data, encoding)
     start = text.start()
     if not start.strip("\x00\x1a"):
         raise InputError(f"{name} is empty.")
@@ -83,24 +87,21 @@ def _check_encoding(source: Source, encoding: str) -> None:
         raise InputError(f"{source.name} is not in {encoding}. Give another --encoding, or none.")
 
 
-def _narrow_encoding(source: Source) -> str:
-    data = source.data
+def _narrow_encoding(source: Source) -> tuple[str, str | None]:
+    """UTF-8 or a legacy code page, and what to tell the user if it is in doubt."""
+    name, data = source.name, source.data
     if data.isascii() or _decodes(data, "utf-8"):
-        return "utf-8"
+        return "utf-8", None
     sample = _lines_beyond_ascii(data)
     as_utf8 = sample.decode("utf-8", "replace")
-    damaged = as_utf8.count("\ufffd")
-    if len(re.findall(r"[^\x00-\x7f]", as_utf8)) > 4 * damaged:
-        notice(f"{source.name} is UTF-8 with some damaged characters, which are read as \ufffd.")
-        return "utf-8"
+    if len(re.findall(r"[^\x00-\x7f]", as_utf8)) > 4 * as_utf8.count("\ufffd"):
+        return "utf-8", f"{name} is UTF-8 with some damaged characters, which are read as \ufffd."
     encoding = guess_code_page(sample)
     telling = re.findall(r"\w*[^\x00-\x7f]\w*", sample.decode(encoding, "replace"))
-    example = max(telling, key=len, default="")
-    notice(
-        f"{source.name} does not mark its encoding, and is read as {encoding}, which gives "
-        f"{example[:30]!r}. If that is garbled, give --encoding."
+    return encoding, (
+        f"{name} does not mark its encoding, and is read as {encoding}, which gives "
+        f"{max(telling, key=len, default='')[:30]!r}. If that is garbled, give --encoding."
     )
-    return encoding
 
 
 def _wide_encoding(start: bytes) -> str | None:

@@ -147,6 +147,8 @@ def axis_of(name: str) -> tuple[str, str] | None:
         for wording, (axis, terms) in product((without_units(name), name), pair.items()):
             if terms.find(wording):
                 return axis, Y.rest(X.rest(terms.rest(wording)))
+    if compass := {"e": "x", "n": "y"}.get(without_units(name)):
+        return compass, "compass"
     # Run together with a prefix, as in INTPTLAT and reclong.
     joined = re.fullmatch(r"(.{2,})(?:(lat)|lon|long|lng)", without_units(name))
     return None if joined is None else ("lat" if joined[2] else "lon", joined[1])

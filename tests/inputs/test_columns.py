@@ -35,6 +35,14 @@ def test_headers_are_recognised(save, header):
     assert_is_the_sample(save(as_csv(header=header.split(";"))))
 
 
+@pytest.mark.parametrize(
+    "header", ["n,x,y", "nr,E,N", "id,Easting (m),Northing (m)", "#,XCOORD,YCOORD"]
+)
+def test_planar_headers_are_recognised(save, header):
+    users = mcs.read_users(save(f"{header}\n1,2,3\n"))
+    assert users.positions_in(mcs.Region.square(9)).tolist() == [[2, 3]]
+
+
 def test_columns_are_named_in_any_case_or_by_number(save):
     path = save(as_csv(header=["a", "b", "c", "d", "e"]))
     assert_is_the_sample(path, id="A", lat=3, lon="4", cost="e")

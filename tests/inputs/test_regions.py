@@ -44,11 +44,15 @@ def write_layer(path, shape, crs, **options):
         json.dumps(DISTRICT.__geo_interface__).replace("6.94, 50.95]", "6.94, 50.95, 1, 2]"),
         shapely.GeometryCollection([DISTRICT]).__geo_interface__,
         json.dumps(collection([DISTRICT])).encode("utf-16"),
+        # The second byte of this name's first character is a backslash.
+        json.dumps(collection([DISTRICT], [{"name": "表参道ヒルズ"}]), ensure_ascii=False).encode(
+            "cp932"
+        ),
         gzip.compress(DISTRICT.wkt.encode()),
         f"SRID=3857;{in_crs(shapely.MultiPolygon([DISTRICT]), 3857).wkt}",
         f'WKT,name\n"{DISTRICT.wkt}",Süd\n'.encode("cp1252"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_forms_of_a_file(save, content):
     assert_is(mcs.read_region(save(content, "region")))
@@ -101,6 +105,7 @@ def test_a_crs_meant_for_the_users_leaves_a_region_in_degrees_alone(save):
         shapely.box(179.9, -17, 180, -16.9) | shapely.box(-180, -17, -179.9, -16.9),
     ],
 )
+@pytest.mark.filterwarnings("error")
 def test_across_the_180th_meridian(source):
     region = mcs.read_region(source)
     assert region.area == pytest.approx(true_area(shapely.box(0, -17, 0.2, -16.9)), rel=1e-4)

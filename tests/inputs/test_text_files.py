@@ -25,6 +25,8 @@ SAVED_AS = {
     "spaces": as_csv(delimiter=" "),
     "commented header": "# " + as_csv(delimiter=" "),
     "aligned": "".join("".join(f"{c!s:18}" for c in row) + "\n" for row in [HEADER, *ROWS]),
+    "spaces and tabs": as_csv(delimiter=" ").replace(" 6.", " \t6.").replace(" lon", "\tlon"),
+    "each line in one cell": as_csv([[line] for line in CLEAN.splitlines()], None),
     "all quoted": as_csv(quoting=csv.QUOTE_ALL),
     "padded": CLEAN.replace(",5", ", 5").replace("5,", "5\xa0,"),
     "decimal commas": as_csv(delimiter=";").replace(".", ","),

@@ -4,6 +4,7 @@ Kernels allocate nothing: Python hands them every array, writable and C-ordered.
 need no reference counts, and each compiles for one signature only.
 """
 
+import gc
 import hashlib
 import inspect
 import logging
@@ -104,21 +105,29 @@ def _cache_parents() -> Iterator[Path]:
             yield private
 
 
-class _Announcer(event.Listener):
-    """Says, once, why the first run is slow."""
+class _CompileWatcher(event.Listener):
+    """Says once why the first run is slow, and spares it the garbage collector's rounds."""
 
     announced = False
+    paused_for: Any = None
 
     def on_start(self, compiling: Any) -> None:
-        module = compiling.data["dispatcher"].py_func.__module__ or ""
-        if module.startswith("mcs_sim.") and not self.announced:
+        dispatcher = compiling.data["dispatcher"]
+        if not (dispatcher.py_func.__module__ or "").startswith("mcs_sim."):
+            return
+        if not self.announced:
             self.announced = True
             logging.getLogger("mcs_sim").info(
                 "First run: compiling the kernels, which takes some seconds."
             )
+        if gc.isenabled():
+            self.paused_for = dispatcher
+            gc.disable()
 
     def on_end(self, compiling: Any) -> None:
-        pass
+        if compiling.data["dispatcher"] is self.paused_for:
+            self.paused_for = None
+            gc.enable()
 
 
-event.register("numba:compile", _Announcer())
+event.register("numba:compile", _CompileWatcher())

@@ -24,7 +24,7 @@ from mcs_sim.experiment.manifest import Manifest, read_manifest
 from mcs_sim.experiment.overview import overview
 from mcs_sim.experiment.statistics import Verdict, judge
 from mcs_sim.experiment.store import JOURNAL, album_name
-from mcs_sim.experiment.tables import TABLES, own_column, table_text
+from mcs_sim.experiment.tables import TABLES, columns_of, own_column, table_text
 from mcs_sim.files import from_cell
 
 _CHUNK_ROWS = 10_000
@@ -85,7 +85,7 @@ class Results:
             if value is None or value == "":
                 table = table[column.isna()]
             else:
-                table = table[column == (str(value) if self._is_text(axis) else value)]
+                table = table[column == (str(value) if axis in self._text_columns else value)]
         return table
 
     def _column(self, table: str, name: str) -> str:
@@ -130,11 +130,11 @@ class Results:
     def _task_chunks(self) -> Iterator[pd.DataFrame]:
         """The tasks table in pieces, for a reader whose memory must not grow with it."""
         with self._reading("tasks.csv"), self._parse("tasks", chunksize=_CHUNK_ROWS) as chunks:
-            yield from map(self._with_plain_text, chunks)
+            yield from (self._checked("tasks", chunk) for chunk in chunks)
 
     def _table(self, name: str) -> pd.DataFrame:
         with self._reading(f"{name}.csv"):
-            return self._with_plain_text(self._parse(name))
+            return self._checked(name, self._parse(name))
 
     def _parse(self, name: str, **options: Any) -> Any:
         file = f"{name}.csv"
@@ -149,7 +149,10 @@ class Results:
             **options,
         )
 
-    def _with_plain_text(self, table: pd.DataFrame) -> pd.DataFrame:
+    def _checked(self, name: str, table: pd.DataFrame) -> pd.DataFrame:
+        """The table with its text as it was before the spreadsheet guard."""
+        if missing := [c for c in columns_of(name, self._axes) if c not in table.columns]:
+            raise ValueError(f"it has no column {missing[0]!r}. --resume writes the tables again.")
         for column in table.columns.intersection(self._text_columns):
             cells = table[column].dropna().unique()
             if escaped := {cell: from_cell(cell) for cell in cells if cell.startswith("'")}:

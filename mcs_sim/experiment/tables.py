@@ -36,22 +36,28 @@ def own_column(table: str, column: str, axes: Iterable[str]) -> str:
     return f"{table.removesuffix('s')}_{column}" if column in axes else column
 
 
+def columns_of(table: str, axes: list[str]) -> list[str]:
+    """A table's columns, in a sweep over ``axes``."""
+    if table == "summary":
+        return [*axes, *SUMMARY_COLUMNS]
+    own = (own_column(table, column, axes) for column in _COLUMNS[table])
+    return [*axes, "strategy", "replication", *own]
+
+
 def table_text(name: str, points: list[dict[str, Any]], journal: Journal) -> Iterator[str]:
     """The table in pieces, so that memory does not grow with it. ``points`` are the manifest's."""
+    yield header(name, points)
     if name == "summary":
         yield from _summary_text(points, journal)
         return
-    yield header(name, points)
     for key in journal.finished():
         lead = row_lead(points, key)
         yield "".join([f"{lead}{row}\n" for row in journal.read(key)[name]])
 
 
 def header(name: str, points: list[dict[str, Any]]) -> str:
-    """The first line of a table that has rows for each run."""
-    axes = list(points[0]["values"])
-    own = (own_column(name, column, axes) for column in _COLUMNS[name])
-    return csv_line([*axes, "strategy", "replication", *own]) + "\n"
+    """The first line of a table."""
+    return csv_line(columns_of(name, list(points[0]["values"]))) + "\n"
 
 
 def row_lead(points: list[dict[str, Any]], key: RunKey) -> str:
@@ -62,7 +68,6 @@ def row_lead(points: list[dict[str, Any]], key: RunKey) -> str:
 
 
 def _summary_text(points: list[dict[str, Any]], journal: Journal) -> Iterator[str]:
-    yield csv_line([*points[0]["values"], *SUMMARY_COLUMNS]) + "\n"
     for index, keys in itertools.groupby(journal.finished(), lambda key: key.point):
         point = points[index]
         runs = np.full((len(point["strategies"]), point["replications"], len(RUN_COLUMNS)), np.nan)

@@ -133,6 +133,13 @@ def test_a_sweep_that_finishes_nothing_leaves_its_folder_free(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_table_that_lost_a_column_is_named_and_resume_mends_it(run, tmp_path):
+    run().summary.drop(columns="mean").to_csv(tmp_path / "out/summary.csv")
+    with pytest.raises(mcs.InputError, match=r"summary\.csv .* no column 'mean'"):
+        repr(mcs.load_results(tmp_path / "out"))
+    assert "mean" in run(resume=True).summary
+
+
 def test_a_newer_format_or_a_damaged_folder_is_refused(run, tmp_path):
     manifest = tmp_path / "out/run.json"
     info = run().info

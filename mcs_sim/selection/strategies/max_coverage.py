@@ -10,6 +10,9 @@ from mcs_sim.selection.scores import evaluate
 from mcs_sim.selection.strategies.greedy import greedy
 from mcs_sim.selection.strategies.mia import mia
 
+# Covering problems of thousands of points need more steps than utility does to settle.
+_STEPS_OVER_UTILITY = 2
+
 
 def max_coverage(problem: Problem, rng: np.random.Generator, *, effort: float = 1.0) -> Ints:
     """Anneals for the most coverage; never below mia or greedy.
@@ -30,4 +33,5 @@ def max_coverage(problem: Problem, rng: np.random.Generator, *, effort: float = 
     if problem.fits(problem.bids[best].sum() + dearest):
         return candidates[annealer.settle(candidates.searchsorted(best))]
     best = max(best, mia(problem, rng), key=lambda users: evaluate(problem, users).coverage)
-    return candidates[annealer.settle(annealer.search([candidates.searchsorted(best)], effort))]
+    found = annealer.search([candidates.searchsorted(best)], effort * _STEPS_OVER_UTILITY)
+    return candidates[annealer.settle(found)]

@@ -35,7 +35,7 @@ def max_utility(problem: Problem, rng: np.random.Generator, *, effort: float = 1
 
 
 def _utility_but_for_corners(problem: Problem, users: Ints, score: Score) -> float:
-    """Coverage times the mean distance to the centroid: what is left to gain once guards stand."""
+    """ν without its corner gap, which the guards will set."""
     if len(users) == 0:
         return 0.0
     positions = problem.positions[users]

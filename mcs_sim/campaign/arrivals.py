@@ -1,6 +1,7 @@
 """When a requester publishes."""
 
 import math
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 
 from mcs_sim import checks
 from mcs_sim.checks import Floats
-from mcs_sim.errors import InputError
+from mcs_sim.errors import InputError, Notice
 
 MAX_TASKS = 1_000_000
 DAY = 86_400
@@ -64,6 +65,9 @@ def expected_count(arrivals: Any, duration: float) -> float:
         count = _expected_by_time(arrivals, duration)[1][-1]
     else:
         count = len(arrivals)
+        if late := sum(time >= duration for time in arrivals):
+            message = f"{late} listed arrivals are not before the duration, and are left out."
+            warnings.warn(message, Notice, stacklevel=1)
     if count > MAX_TASKS:
         raise InputError(
             f"A requester would publish about {count:,.0f} tasks, past the limit of "
@@ -79,7 +83,11 @@ def arrival_times(arrivals: Any, duration: float, rng: np.random.Generator) -> F
         times = arrivals.start + steps * arrivals.period
     elif isinstance(arrivals, Poisson):
         edges, expected = _expected_by_time(arrivals, duration)
-        times = np.interp(rng.uniform(0, expected[-1], rng.poisson(expected[-1])), expected, edges)
+        # Unit gaps through the expected count: a longer campaign begins with the same tasks.
+        counts = rng.standard_exponential(
+            int(expected[-1] + 10 * expected[-1] ** 0.5) + 50
+        ).cumsum()
+        times = np.interp(counts[counts < expected[-1]], expected, edges)
     else:
         times = _amounts("arrivals", arrivals)
     # 3 × 0.3 rounds to just under 0.9, and is still not before it.

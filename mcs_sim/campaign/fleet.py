@@ -150,6 +150,8 @@ class Fleet:
             self._trace.log(self._env.now, "failed", task.number, phone)
             return
         self._spend(task, phone, "sent", self._upload_energy[phone])
+        if due == task.deadline + 1:  # The window and the delay were each rounded to a tick.
+            due = task.deadline
         ends = min(due, online_until, task.deadline)
         yield Moment(self._env, ends, Phase.READING, task.number)
         if ends < due:

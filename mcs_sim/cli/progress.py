@@ -1,5 +1,6 @@
 """The progress bar, shown on a terminal only."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -19,4 +20,17 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
     console = plain_console(stderr=True)
     with Progress(*columns, console=console, transient=True, redirect_stdout=False) as progress:
         bar = progress.add_task("", total=None)
-        yield lambda done, total: progress.update(bar, completed=done, total=total)
+        debug = sys.breakpointhook
+
+        def stop_and_debug(*_: object, **__: object) -> None:
+            import pdb
+
+            progress.stop()
+            pdb.Pdb().set_trace(sys._getframe(1))
+
+        if "PYTHONBREAKPOINT" not in os.environ:
+            sys.breakpointhook = stop_and_debug
+        try:
+            yield lambda done, total: progress.update(bar, completed=done, total=total)
+        finally:
+            sys.breakpointhook = debug

@@ -76,7 +76,7 @@ def run_command(
             out = numbered_folder(Path("results", source.name), latest=resume)
             stack.callback(_remove_if_empty, out)
         folder = stack.enter_context(claim_folder(out, resume))
-        command = shlex.join(["python", "-m", "mcs_sim", *sys.argv[1:]])
+        command = _command(scenario, settings or [], names, replications=replications, seed=seed)
         results = fill_folder(folder, plan, means, trace, replications is not None, command)
         write_report(results)
     _print(results, json)
@@ -98,6 +98,15 @@ def _parse_settings(
         values[name] = parameters.parse(name, text)
     fixed = {name: listed[0] for name, listed in values.items() if len(listed) == 1}
     return fixed, {name: listed for name, listed in values.items() if name not in fixed}
+
+
+def _command(scenario: Path, settings: list[str], names: Any, **numbers: int | None) -> str:
+    """The command that gives these results again, without the flags that change none."""
+    words = ["python", "-m", "mcs_sim", str(scenario)]
+    words += [word for setting in settings for word in ("--set", setting)]
+    for flag, value in {"strategies": ",".join(names) if names else None, **numbers}.items():
+        words += [] if value is None else [f"--{flag}", str(value)]
+    return shlex.join(words)
 
 
 def _remove_if_empty(folder: Path) -> None:

@@ -1,6 +1,6 @@
 """Carrying out a plan, in memory or in a result folder."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ from mcs_sim.experiment.manifest import (
     describe_plan,
     read_manifest,
 )
-from mcs_sim.experiment.plan import Plan
+from mcs_sim.experiment.plan import Plan, RunKey
 from mcs_sim.experiment.results import Results, tables_in_memory
 from mcs_sim.experiment.store import Folder, Store
 from mcs_sim.experiment.work import Finished, jobs_of
@@ -54,7 +54,9 @@ def fill_folder(
     if (folder.path / MANIFEST).exists():
         old = read_manifest(folder.path)
         if not exact and len(old["points"]) == len(plan.points):
-            plan = plan.with_at_least(point["replications"] for point in old["points"])
+            own, plan = plan, plan.with_at_least(point["replications"] for point in old["points"])
+            if command and plan.size > own.size:
+                command += f" --replications {plan.points[0].scenario.replications}"
         manifest = describe_plan(plan, trace or old["trace"], command, stored=True)
         check_resumable(folder.path, old, manifest)
     folder.write_manifest(manifest)
@@ -83,6 +85,8 @@ def _do_missing(store: Store, plan: Plan, means: Means, traced: bool) -> None:
         done += 1
         report(done, total)
 
+    def missing() -> Iterator[RunKey]:
+        return (key for key in plan.runs() if not store.has(key, traced))
+
     report(done, total)
-    missing = (key for key in plan.runs() if not store.has(key, traced))
-    do_runs(jobs_of(plan, traced), missing, total - done, keep, means.jobs, means.scheduler)
+    do_runs(jobs_of(plan, traced), missing, keep, means.jobs, means.scheduler)

@@ -33,8 +33,8 @@ def fingerprint(scenario: Scenario) -> dict[str, str]:
 class _Walk:
     """Goes through a value, and through the code and data that a user's function refers to.
 
-    Unless told to take ``everything``, it follows a function's references to code and arrays
-    only, since strategies often keep counters, caches and switches beside them.
+    Unless told to take ``everything``, it follows a function's references only to code, arrays
+    and a script's constants, since strategies often keep counters, caches and switches beside them.
     """
 
     def __init__(self, everything: bool) -> None:
@@ -60,16 +60,20 @@ class _Walk:
             return list(value.items())
         if isinstance(value, set | frozenset):
             return sorted(b"".join(self.pieces(item)) for item in value)
+        if isinstance(value, types.CodeType):
+            return [value.co_code, value.co_consts, value.co_names]
         if isinstance(value, shapely.Geometry):
             return [value.wkb]
         if isinstance(value, np.ndarray):
             return value.tolist()
         if isinstance(value, types.FunctionType | type | types.ModuleType):
             return self._parts_of_code(value)
-        if hasattr(value, "py_func"):  # compiled by numba
-            return [value.py_func]
-        if hasattr(value, "ppf") and hasattr(value, "dist"):  # holds the global generator too
-            return [value.dist.name, value.args, value.kwds]
+        if hasattr(value, "__wrapped__"):  # cached, or compiled by numba
+            return [value.__wrapped__]
+        if isinstance(value, np.random.RandomState):  # scipy's objects hold numpy's global one
+            return []
+        if hasattr(value, "icdf"):  # scipy's newer distributions fill caches as they are used
+            return [value.icdf(np.linspace(0.01, 0.99, 9))]
         if type(value).__module__.startswith("pandas") and hasattr(value, "to_csv"):
             return [value.to_csv()]
         with suppress(Exception):
@@ -78,32 +82,55 @@ class _Walk:
         return [type(value)]
 
     def _parts_of_code(self, value: Any) -> list[Any]:
-        if isinstance(value, types.FunctionType):
+        module = value if inspect.ismodule(value) else sys.modules.get(value.__module__)
+        home = getattr(module, "__file__", None)
+        if inspect.isfunction(value):
             home = value.__code__.co_filename
-        else:
-            module = value if inspect.ismodule(value) else sys.modules.get(value.__module__)
-            home = getattr(module, "__file__", None) or "<string>"
-        if not is_users_file(home):
+        in_script = getattr(module, "__name__", None) == "__main__"
+        if not (is_users_file(home) if home and home != "<string>" else in_script):
             return [value.__name__]
-        if isinstance(value, type):
-            methods = [item for item in vars(value).values() if inspect.isfunction(item)]
-            return [value.__name__, value.__bases__, methods]
-        code = value.__code__.co_code if inspect.isfunction(value) else b""
+        # The calling script as a whole may change, for instance to ask for more replications.
+        code: Any = value.__code__ if inspect.isfunction(value) else None
         with suppress(OSError, TypeError):
-            code = inspect.getsource(value).encode()
+            code = inspect.getsource(value if in_script or module is None else module)
+        if inspect.isfunction(value):
+            defaults = [value.__defaults__, value.__kwdefaults__]
+            return [
+                code,
+                value.__qualname__,
+                defaults,
+                self._followed(_references(value), in_script),
+            ]
+        members = [item for name, item in vars(value).items() if not _is_machinery(name, item)]
         if inspect.ismodule(value):
-            return [code, [item for item in vars(value).values() if _is_data(item)]]
-        return [code, value.__defaults__, value.__kwdefaults__, self._references(value)]
+            return [code, list(filter(_is_data, members))]
+        return [code, value.__bases__, self._followed(members, in_script)]
 
-    def _references(self, function: types.FunctionType) -> list[Any]:
-        found = [function.__globals__.get(name) for name in _global_names(function.__code__)]
-        for cell in function.__closure__ or ():
-            with suppress(ValueError):
-                found.append(cell.cell_contents)
-        code = types.FunctionType | type | types.ModuleType
+    def _followed(self, values: list[Any], constants: bool) -> list[Any]:
+        if self._everything:
+            return values
         return [
-            item for item in found if self._everything or isinstance(item, code) or _is_data(item)
-        ]
+            value if _is_code(value) or _is_data(value) else type(value)
+            for value in values
+            if not isinstance(value, _SIMPLE)
+        ] + [value for value in values if constants and isinstance(value, _SIMPLE)]
+
+
+def _references(function: types.FunctionType) -> list[Any]:
+    found = [function.__globals__.get(name) for name in _global_names(function.__code__)]
+    for cell in function.__closure__ or ():
+        with suppress(ValueError):
+            found.append(cell.cell_contents)
+    return found
+
+
+def _is_machinery(name: str, member: Any) -> bool:
+    return name.startswith(("__", "_abc")) and not inspect.isfunction(member)
+
+
+def _is_code(value: Any) -> bool:
+    kinds = types.FunctionType | type | types.ModuleType
+    return isinstance(value, kinds) or hasattr(value, "__wrapped__")
 
 
 def _is_data(value: Any) -> bool:

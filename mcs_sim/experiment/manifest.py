@@ -13,6 +13,7 @@ from typing import Any
 from mcs_sim.errors import InputError, Notice
 from mcs_sim.experiment.fingerprint import fingerprint
 from mcs_sim.experiment.plan import Plan, describe_point
+from mcs_sim.experiment.siblings import sibling_files
 from mcs_sim.version import __version__
 
 FORMAT = 1
@@ -48,7 +49,6 @@ def describe_plan(plan: Plan, trace: bool, command: str | None, stored: bool) ->
         }
         for point in plan.points
     ]
-    named = itertools.chain(plan.parameters.values(), *(p.values.values() for p in plan.points))
     return {
         "format": FORMAT,
         "complete": False,
@@ -62,7 +62,7 @@ def describe_plan(plan: Plan, trace: bool, command: str | None, stored: bool) ->
         "parameters": plan.parameters,
         "trace": trace,
         "points": points,
-        "files": _file_digests({name for name in named if isinstance(name, str) and stored}),
+        "files": _file_digests(plan) if stored else {},
         "scenario": {
             "name": source.name,
             "file": source.file and str(source.file),
@@ -118,7 +118,7 @@ def _difference(old: Manifest, new: Manifest) -> str | None:
             return f"the parameter {name} was {was} and is now {now}"
     for name, digest in old["files"].items():
         if new["files"].get(name) != digest:
-            return f"the data file {name} changed"
+            return f"the file {name} changed"
     for was, now in zip(old["points"], new["points"], strict=True):
         for key in ("strategies", "seed"):
             if was[key] != now[key]:
@@ -136,12 +136,18 @@ def _listing(points: list[str]) -> str:
     return "; ".join(points[:6]) + more or "nothing"
 
 
-def _file_digests(names: set[str]) -> dict[str, str]:
-    """The digest of each file that a parameter names."""
+def _file_digests(plan: Plan) -> dict[str, str]:
+    """The digest of each file that a parameter names, and of the modules beside the scenario."""
+    values = itertools.chain(plan.parameters.values(), *(p.values.values() for p in plan.points))
+    paths = {value: Path(value) for value in values if isinstance(value, str)}
+    if plan.source.file and plan.source.text:
+        folder = plan.source.file.resolve().parent
+        siblings = sibling_files(folder, plan.source.text)
+        paths |= {path.relative_to(folder).as_posix(): path for path in siblings}
     digests = {}
-    for name in sorted(names):
+    for name, path in sorted(paths.items()):
         with suppress(OSError, ValueError):
-            if Path(name).is_file():
-                with Path(name).open("rb") as file:
+            if path.is_file():
+                with path.open("rb") as file:
                     digests[name] = hashlib.file_digest(file, "sha256").hexdigest()
     return digests

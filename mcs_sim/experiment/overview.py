@@ -15,12 +15,12 @@ def decimals_for(means: "pd.Series[float]") -> int:
     return max(2 - math.floor(math.log10(largest)), 0)
 
 
-def plus_minus(mean: float, high: float, decimals: int, gap: str = " ") -> str:
+def plus_minus(mean: float, high: float, decimals: int, sign: str = " ± ") -> str:
     """A mean with the half-width of its interval, as far as either is known."""
     if not math.isfinite(mean):
         return "n/a"
     form = f".{decimals}f" if decimals < 6 and abs(mean) < 1e7 else ".2e"
-    half = f"{gap}±{gap}{high - mean:{form}}" if math.isfinite(high) else ""
+    half = f"{sign}{high - mean:{form}}" if math.isfinite(high) else ""
     return f"{mean:{form}}{half}"
 
 

@@ -6,8 +6,11 @@ import types
 import typing
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from enum import Enum
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from mcs_sim.errors import InputError, unknown_name
 
@@ -19,10 +22,8 @@ class Parameters:
     """The keyword parameters that a function takes."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        signature = inspect.signature(function)
-        with suppress(Exception):
-            signature = inspect.signature(function, eval_str=True)
-        found = signature.parameters.values()
+        self._namespace = getattr(inspect.unwrap(function), "__globals__", {})
+        found = inspect.signature(function).parameters.values()
         self._named = {
             p.name: p for p in found if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)
         }
@@ -60,10 +61,14 @@ class Parameters:
         """The types to try, by the annotation or else by the default."""
         parameter = self._named.get(name)
         if parameter is not None and parameter.annotation is not parameter.empty:
-            kind = parameter.annotation
-            union = typing.get_origin(kind) in (typing.Union, types.UnionType)
-            return typing.get_args(kind) if union else (kind,)
+            # One by one, as another parameter's annotation may name what is not imported.
+            holder = types.SimpleNamespace(__annotations__={name: parameter.annotation})
+            with suppress(Exception):
+                kind = typing.get_type_hints(holder, self._namespace)[name]
+                union = typing.get_origin(kind) in (typing.Union, types.UnionType)
+                return typing.get_args(kind) if union else (kind,)
         default = self.defaults.get(name)
+        default = default.item() if isinstance(default, np.generic) else default
         return (Any,) if default is None else (type(default),)
 
 
@@ -95,8 +100,8 @@ def _convert(name: str, text: str, kinds: tuple[Any, ...]) -> Any:
     for kind in sorted(kinds, key=lambda kind: kind is str):
         with suppress(ValueError, KeyError, SyntaxError):
             return _as_kind(text, kind)
-    choices = typing.get_args(kinds[0]) if typing.get_origin(kinds[0]) is typing.Literal else ()
-    wanted = f"one of {', '.join(map(str, choices))}" if choices else "values in brackets"
+    choices = _choices(kinds[0])
+    wanted = f"one of {', '.join(choices)}" if choices else f"of the type {kinds[0]}"
     raise InputError(f"{name} must be {_DESCRIPTIONS.get(kinds[0], wanted)}, not {text!r}.")
 
 
@@ -115,14 +120,23 @@ def _as_kind(text: str, kind: Any) -> Any:
         return text[1:-1] if len(text) > 1 and text[0] == text[-1] in "'\"" else text
     if isinstance(kind, type) and issubclass(kind, Path):
         return Path(_as_kind(text, str))
-    if typing.get_origin(kind) is typing.Literal:
-        return {str(choice): choice for choice in typing.get_args(kind)}[text]
+    if choices := _choices(kind):
+        return choices[text]
     if _is_sequence(kind):
         inside = text[1:-1] if text.startswith(("(", "[")) else text
-        items = [_as_kind(part.strip(), Any) for part in split_outside_brackets(inside) if part]
+        item_kinds = set(typing.get_args(kind)) - {...}
+        item_kind = item_kinds.pop() if len(item_kinds) == 1 else Any
+        items = [_as_kind(p.strip(), item_kind) for p in split_outside_brackets(inside) if p]
         return items if (typing.get_origin(kind) or kind) is list else tuple(items)
     if kind is type(None):
         raise ValueError(text)
     with suppress(ValueError, SyntaxError):
         return ast.literal_eval(text)
-    return text
+    return {"true": True, "false": False, "none": None}.get(text.lower(), text)
+
+
+def _choices(kind: Any) -> dict[str, Any]:
+    if isinstance(kind, type) and issubclass(kind, Enum):
+        return {str(member.value): member for member in kind} | dict(kind.__members__)
+    literal = typing.get_origin(kind) is typing.Literal
+    return {str(choice): choice for choice in typing.get_args(kind)} if literal else {}

@@ -11,7 +11,7 @@ import uuid
 import warnings
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,12 @@ from mcs_sim.version import __version__
 
 # A worker keeps this many points unpacked.
 _KEPT_POINTS = 32
+
+_CACHED = type(cache(len))
+
+
+class Unsendable(InputError):
+    """The scenario cannot reach a worker, though it may well run here."""
 
 
 @dataclass(eq=False)
@@ -47,7 +53,7 @@ def pack(job: Job) -> bytes:
         try:
             _Pickler(body := io.BytesIO()).dump(job)
         except Exception as error:
-            raise InputError(
+            raise Unsendable(
                 f"The scenario cannot be sent to workers ({error}). Use --jobs 1, or open files "
                 "and connections inside the functions that need them."
             ) from error
@@ -55,12 +61,22 @@ def pack(job: Job) -> bytes:
 
 
 class _Pickler(cloudpickle.Pickler):
-    """Keeps the file names in code, which cloudpickle drops, so that errors can show the line."""
+    """Also sends the user's cached functions, and the file names that error messages need."""
 
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, types.CodeType):
             return marshal.loads, (marshal.dumps(value),)
+        if isinstance(value, _CACHED) and value.__module__ in _by_value():
+            return _cached, (value.__wrapped__, value.cache_parameters())
         return super().reducer_override(value)
+
+
+def _by_value() -> set[str]:
+    return {"__main__", *cloudpickle.list_registry_pickle_by_value()}
+
+
+def _cached(function: Any, settings: dict[str, Any]) -> Any:
+    return lru_cache(**settings)(function)
 
 
 def perform_packed(keys: list[RunKey], parcels: dict[int, bytes]) -> Batch:
@@ -94,7 +110,9 @@ def _unpack(parcel: bytes) -> Job:
         try:
             jobs[name] = pickle.loads(body)
         except Exception as error:
-            raise InputError(f"A worker cannot load the scenario: {error!r}") from error
+            raise Unsendable(
+                f"A worker cannot load the scenario ({error!r}). Use --jobs 1."
+            ) from error
     return jobs[name]
 
 
@@ -112,11 +130,12 @@ def _divert_warnings() -> None:
     """Send a run's warnings home with its batch, since nobody reads a worker's terminal."""
     show = warnings.showwarning
 
-    def divert(message: Any, *details: Any) -> None:
+    def divert(message: Any, category: Any, filename: str, line: int, *details: Any) -> None:
         if (batch := getattr(_thread, "batch", None)) is None:
-            show(message, *details)
+            show(message, category, filename, line, *details)
         else:
-            batch.notices[str(message)] = None
+            place = "" if issubclass(category, Notice) else f"{filename}:{line}: "
+            batch.notices[f"{place}{message}"] = None
 
     warnings.showwarning = divert  # type: ignore[assignment]
     warnings.simplefilter("always", Notice)

@@ -3,17 +3,16 @@
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from pathlib import PurePath
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from mcs_sim.campaign.scenario import Scenario
 from mcs_sim.errors import InputError, unknown_name
 from mcs_sim.experiment.parameters import Parameters
 from mcs_sim.experiment.scenario_file import Source
 from mcs_sim.experiment.statistics import SUMMARY_COLUMNS
+from mcs_sim.labels import plain
 from mcs_sim.selection.registry import known_names
 from mcs_sim.selection.strategy import Strategy, parse_strategy
 
@@ -85,36 +84,22 @@ def make_plan(
         raise InputError(f"A swept parameter cannot be named {min(clashes)!r}, as a column is.")
 
     points: dict[str, Point] = {}
+    labels = {name: _Labels() for name in axes}
+    own_seeds = set()
     for setting in settings:
         parameters.check_complete({**fixed, **setting}, axes)
-        values = {name: plain((parameters.defaults | setting)[name]) for name in axes}
-        # 100 and 100.0 are one point.
-        identity = repr([float(v) if isinstance(v, int) else v for v in values.values()])
-        if identity not in points:
+        values = {name: labels[name].of((parameters.defaults | setting)[name]) for name in axes}
+        if (identity := repr(values)) not in points:
             scenario = source.build({**fixed, **setting})
+            own_seeds.add(scenario.seed)
             points[identity] = Point(values, _overridden(scenario, strategies, overrides))
+    if len(own_seeds) > 1 and overrides.get("seed") is not None:
+        raise InputError("The sweep's points have seeds of their own, which --seed would erase.")
     unswept = {n: plain(v) for n, v in (parameters.defaults | dict(fixed)).items() if n not in axes}
     plan = Plan(source, unswept, list(points.values()))
     if plan.size > MAX_RUNS:
         raise InputError(f"The sweep has {plan.size:,} runs, past the limit of {MAX_RUNS:,}.")
     return plan
-
-
-def plain(value: Any) -> Any:
-    """A parameter's value as a number, a truth value, text or None, for tables and JSON."""
-    if isinstance(value, np.generic):
-        value = value.item()
-    if isinstance(value, float) and not math.isfinite(value):
-        return str(value)
-    if value is None or isinstance(value, int | float | str):
-        return value
-    if isinstance(value, PurePath):
-        return str(value)
-    if isinstance(value, set | frozenset):
-        return str(sorted(map(str, value)))
-    # A default repr holds an address, which differs from run to run.
-    text = getattr(value, "__name__", None) or repr(value)
-    return type(value).__name__ if " at 0x" in text else text
 
 
 def describe_point(values: Mapping[str, Any]) -> str:
@@ -123,6 +108,26 @@ def describe_point(values: Mapping[str, Any]) -> str:
         f"{name}={value:.10g}" if isinstance(value, float) else f"{name}={value}"
         for name, value in values.items()
     )
+
+
+class _Labels:
+    """The labels of one parameter's values. Equal values share one, and no others do."""
+
+    def __init__(self) -> None:
+        self._alike: dict[str, list[tuple[Any, Any]]] = {}
+
+    def of(self, value: Any) -> Any:
+        label = plain(value)
+        # 100 and 100.0 are one value.
+        alike = self._alike.setdefault(
+            str(label).removesuffix(".0") if label is not None else "", []
+        )
+        for earlier, its_label in alike:
+            with suppress(ValueError, TypeError):
+                if earlier is value or earlier == value:
+                    return its_label
+        alike.append((value, f"{label} #{len(alike) + 1}" if alike else label))
+        return alike[-1][1]
 
 
 def _settings(declared: Any, sweep: Any, fixed: Mapping[str, Any]) -> list[dict[str, Any]]:

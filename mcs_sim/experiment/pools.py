@@ -1,13 +1,16 @@
 """Where batches of runs go: to processes on this machine, or to a Dask cluster."""
 
 import concurrent.futures
+import io
 import logging
 import os
 import signal
+import sys
 import threading
 import time
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from typing import Any, Protocol
 
 from mcs_sim.errors import InputError
@@ -53,12 +56,13 @@ class LocalPool:
 
     def submit(self, keys: list[RunKey]) -> Any:
         parcels = {key.point: self._parcels[key.point] for key in keys}
-        try:
-            return self._executor.submit(perform_packed, keys, parcels)
-        except concurrent.futures.BrokenExecutor:
-            self.close()
-            self._executor = self._start()
-            return self._executor.submit(perform_packed, keys, parcels)
+        with _deaf_to_ctrl_c():
+            try:
+                return self._executor.submit(perform_packed, keys, parcels)
+            except concurrent.futures.BrokenExecutor:
+                self.close()
+                self._executor = self._start()
+                return self._executor.submit(perform_packed, keys, parcels)
 
     def wait(self, futures: Collection[Any]) -> Collection[Any]:
         return concurrent.futures.wait(futures, 1, concurrent.futures.FIRST_COMPLETED).done
@@ -77,7 +81,10 @@ class LocalPool:
 
         threads = {name: os.environ.get(name, "1") for name in _THREAD_SETTINGS}
         return loky.ProcessPoolExecutor(
-            self._workers, initializer=_follow_parent, initargs=(os.getpid(),), env=threads
+            self._workers,
+            initializer=_follow_parent,
+            initargs=(os.getpid(), sys.stdout is sys.stderr),
+            env=threads,
         )
 
 
@@ -134,14 +141,31 @@ class ClusterPool:
         self._client.close()
 
 
-def _follow_parent(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Hold Ctrl-C back. Workers that start meanwhile inherit that, so print no traceback."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _follow_parent(parent: int, print_to_stderr: bool) -> None:
+    """Print where the parent does, leave Ctrl-C to it, and do not outlive it if it is killed."""
 
     def watch() -> None:
         while os.getppid() == parent:
             time.sleep(0.5)
         os._exit(1)
 
+    if print_to_stderr:
+        os.dup2(2, 1)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(line_buffering=True)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()

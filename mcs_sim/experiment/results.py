@@ -85,7 +85,7 @@ class Results:
             if value is None or value == "":
                 table = table[column.isna()]
             else:
-                table = table[column == (str(value) if axis in self._text_columns else value)]
+                table = table[column == (str if axis in self._text_columns else float)(value)]
         return table
 
     def _column(self, table: str, name: str) -> str:
@@ -166,7 +166,7 @@ class Results:
 
     def _is_text(self, axis: str) -> bool:
         values = [point["values"][axis] for point in self.info["points"]]
-        kinds = {type(value) for value in values} - {type(None)}
+        kinds = {type(value) for value in values if value not in (None, "inf")}
         return str in kinds or (bool in kinds and len(kinds) > 1)
 
     @contextmanager

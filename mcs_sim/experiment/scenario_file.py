@@ -14,6 +14,7 @@ from typing import Any
 
 from mcs_sim.campaign.scenario import Scenario
 from mcs_sim.errors import InputError, describe_fault
+from mcs_sim.experiment.siblings import importing_beside
 
 # Not "__main__", so a file may have a main guard, and not its own name, which may be "random".
 _MODULE = "mcs_scenario"
@@ -64,24 +65,23 @@ def load_file(path: Path) -> Source:
     module = sys.modules[_MODULE] = types.ModuleType(_MODULE)
     module.__file__ = str(location)
     remember_source(module.__file__, text)
-    if str(location.parent) not in sys.path:
-        sys.path.append(str(location.parent))
     try:
         code = compile(text, module.__file__, "exec", dont_inherit=True)
     except (SyntaxError, ValueError) as error:
         line = (getattr(error, "text", None) or "").strip()
         raise InputError(f"{path} is not valid Python: {error}\n    {line}".rstrip()) from None
-    with _blaming_the_scenario():
+    with _blaming_the_scenario(), importing_beside(location.parent):
         exec(code, vars(module))
 
-    scenario = getattr(module, "scenario", None)
+    scenario, sweep = getattr(module, "scenario", None), getattr(module, "sweep", None)
+    points = None if callable(sweep) else sweep
     if isinstance(scenario, Scenario):
-        return Source(path.stem, lambda: scenario, path, text)
+        return Source(path.stem, lambda: scenario, path, text, points)
     if not callable(scenario):
         raise InputError(
             f"{path} must define `scenario`: an mcs.Scenario, or a function that returns one."
         )
-    return Source(path.stem, scenario, path, text, getattr(module, "sweep", None))
+    return Source(path.stem, scenario, path, text, points)
 
 
 def remember_source(filename: str, text: str) -> None:

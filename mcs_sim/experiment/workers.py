@@ -5,13 +5,13 @@ import time
 import warnings
 from collections import Counter, deque
 from collections.abc import Callable, Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from typing import Any
 
 import numpy as np
 
-from mcs_sim.errors import InputError, Notice
-from mcs_sim.experiment.parcels import pack
+from mcs_sim.errors import Notice
+from mcs_sim.experiment.parcels import Unsendable, pack
 from mcs_sim.experiment.plan import RunKey
 from mcs_sim.experiment.pools import ClusterPool, LocalPool, Pool, WorkerLost
 from mcs_sim.experiment.warm_up import least_seconds, warm_up
@@ -27,40 +27,41 @@ Keep = Callable[[Finished], None]
 
 def do_runs(
     jobs: list[Job],
-    keys: Iterator[RunKey],
-    count: int,
+    missing: Callable[[], Iterator[RunKey]],
     keep: Keep,
     workers: int | None,
     scheduler: str | None,
 ) -> None:
-    """Do the ``count`` runs in ``keys``, and hand each to ``keep`` as it finishes."""
-    if count == 0:
+    """Do the runs that ``missing`` lists, and hand each to ``keep`` as it finishes."""
+    if not (count := sum(1 for _ in missing())):
         return
     if scheduler is not None:
         with closing(ClusterPool([pack(job) for job in jobs], scheduler)) as cluster:
-            _drain(cluster, keys, keep)
+            _drain(cluster, missing(), keep)
         return
 
     scenarios = [job.point.scenario for job in jobs]
     warm_up(scenarios)
-    parcels = None
     if workers is None:
         from loky import cpu_count
 
-        workers = cpu_count()
-        least = float(np.mean([least_seconds(scenario) for scenario in scenarios]))
-        count = _run_while_cheap(jobs, keys, count, keep, least) if workers > 1 else count
-        with suppress(InputError):  # A scenario that cannot travel still runs here.
-            parcels = [pack(job) for job in jobs] if min(workers, count) > 1 else None
+        if (cores := cpu_count()) > 1:
+            least = float(np.mean([least_seconds(scenario) for scenario in scenarios]))
+            count = _run_while_cheap(jobs, missing(), count, keep, least)
+        try:
+            if min(cores, count) > 1:
+                _run_in_workers(jobs, missing(), keep, min(cores, count))
+        except Unsendable as error:
+            warnings.warn(f"Going on in one process. {error}", Notice, stacklevel=1)
     elif workers > 1:
-        parcels = [pack(job) for job in jobs]
+        _run_in_workers(jobs, missing(), keep, min(workers, count))
+    for key in missing():
+        keep(perform(jobs[key.point], key))
 
-    if parcels is None:
-        for key in keys:
-            keep(perform(jobs[key.point], key))
-    else:
-        with closing(LocalPool(parcels, min(workers, count))) as pool:
-            _drain(pool, keys, keep)
+
+def _run_in_workers(jobs: list[Job], keys: Iterator[RunKey], keep: Keep, workers: int) -> None:
+    with closing(LocalPool([pack(job) for job in jobs], workers)) as pool:
+        _drain(pool, keys, keep)
 
 
 def _run_while_cheap(

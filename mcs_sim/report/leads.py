@@ -74,7 +74,7 @@ def _margin(verdict: Verdict, comparison: Comparison, metric: str) -> str:
         return f"No replication has a value for both it and {verdict.runner_up}."
     # A narrow lead needs more places than the means do, or it would read as 0.
     places = 1 - math.floor(math.log10(abs(lead.mean))) if lead.mean else 0
-    size = plus_minus(lead.mean, lead.high, max(places, comparison.decimals(metric)), gap="\xa0")
+    size = plus_minus(lead.mean, lead.high, max(places, comparison.decimals(metric)), "\xa0±\xa0")
     base = abs(comparison.estimate(metric, verdict.runner_up).mean)
     percent = 100 * lead.mean / base if base else math.nan
     share = f" ({percent:,.{0 if percent >= 10 else 1}f}%)" if 0.05 <= percent < 1e4 else ""

@@ -62,7 +62,7 @@ def draw_map(
     )
     low, high = _frame(ax, region, np.concatenate([chosen, failed]), radius)
     grain = float((high - low).max()) * _GRAIN
-    outline = _outline(region, grain)
+    outline = outline_path(region, grain)
     ax.add_artist(PathPatch(outline, facecolor=_LAND, edgecolor="none", zorder=0))
     ax.add_artist(PathPatch(outline, fill=False, edgecolor=_SHORE, linewidth=0.8, zorder=3))
     visible = bidders[((bidders >= low) & (bidders <= high)).all(axis=1)]
@@ -109,7 +109,7 @@ def _frame(ax: Axes, region: Region, centres: Floats, radius: float) -> tuple[Fl
     return low, high
 
 
-def _outline(region: Region, grain: float) -> Path:
+def outline_path(region: Region, grain: float) -> Path:
     # Holes stay empty only if they wind against their shell.
     shape = shapely.orient_polygons(region.shape.simplify(grain / 2))
     rings = shapely.get_rings(shapely.get_parts(shape))

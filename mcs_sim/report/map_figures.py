@@ -12,7 +12,7 @@ from mcs_sim.geometry.region import Region
 from mcs_sim.report.atlas import Atlas, Plate, describe_task, field_range
 from mcs_sim.report.chart_figures import Styles, panels
 from mcs_sim.report.lettering import literal
-from mcs_sim.report.map_drawing import _outline, draw_map, format_length
+from mcs_sim.report.map_drawing import draw_map, format_length, outline_path
 from mcs_sim.report.styles import FIELD_COLOURS
 
 _PANEL = 2.7  # inches across
@@ -50,7 +50,7 @@ def field_figure(atlas: Atlas, task: int) -> Figure | None:
     if (scale := field_range(plates)) is None:
         return None
     left, bottom, right, top = plates[0].scene.bounds
-    outline = _outline(_region(atlas, plates[0]), (right - left) / 1500)
+    outline = outline_path(_region(atlas, plates[0]), (right - left) / 1500)
     rasters = [("true field", "", plates[0].scene.true_map)]
     for plate in plates:
         error = plate.facts["map_error"]

@@ -23,13 +23,16 @@ _WIDEST_NAME = 50
 def print_comparison(results: Results, console: Console) -> None:
     """For each point, a row for each strategy and a sentence on who is best."""
     width = min(console.width, _WIDTH)
+    sign = "±" if "±".encode(console.encoding, "ignore") else "+/-"
     for point, facts in enumerate(results.info["points"]):
         setting = describe_point(facts["values"])
         count = facts["replications"]
-        basis = f"means of {count} replications ± 95% intervals" if count > 1 else "1 replication"
+        basis = (
+            f"means of {count} replications {sign} 95% intervals" if count > 1 else "1 replication"
+        )
         title = f"{setting or results.info['scenario']['name']}: {basis}"
         console.print(Text(printable(title), style="bold"), width=width)
-        for table in _tables(results, point, width):
+        for table in _tables(results, point, width, sign):
             console.print(table, width=width)
             console.print()
         for line in (finding(results, point), *_left_out(results, point)):
@@ -37,7 +40,7 @@ def print_comparison(results: Results, console: Console) -> None:
         console.print()
 
 
-def _tables(results: Results, point: int, width: int) -> Iterator[Table]:
+def _tables(results: Results, point: int, width: int, sign: str) -> Iterator[Table]:
     """As many tables as it takes to fold no name and no number."""
     strategies = results.info["points"][point]["strategies"]
     names = [Text(printable(name)) for name in strategies]
@@ -45,7 +48,7 @@ def _tables(results: Results, point: int, width: int) -> Iterator[Table]:
     groups: list[dict[str, list[Text]]] = []
     used = room
     for metric in (*main_metrics(results, point), "entropy"):
-        cells, label = _cells(results, point, metric), RUN_METRICS[metric].label
+        cells, label = _cells(results, point, metric, sign), RUN_METRICS[metric].label
         needed = 2 + max(len(label), *(cell.cell_len for cell in cells))
         if used + needed > room:
             if metric == "entropy":  # It has no better direction, so it earns no table of its own.
@@ -63,13 +66,13 @@ def _tables(results: Results, point: int, width: int) -> Iterator[Table]:
         yield table
 
 
-def _cells(results: Results, point: int, metric: str) -> list[Text]:
+def _cells(results: Results, point: int, metric: str, sign: str) -> list[Text]:
     strategies = results.info["points"][point]["strategies"]
     rows = _summary(results, point, metric).reindex(strategies)
     decimals, verdict = decimals_for(rows["mean"]), results._verdict(point, metric)
     best = [verdict.best, *verdict.equals] if verdict else []
     return [
-        Text(plus_minus(mean, high, decimals, gap=""), style="bold" if name in best else "")
+        Text(plus_minus(mean, high, decimals, sign), style="bold" if name in best else "")
         for name, mean, high in zip(strategies, rows["mean"], rows["ci_high"], strict=True)
     ]
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from mcs_sim import checks
 from mcs_sim.errors import InputError, StrategyError, describe_fault, unknown_name
+from mcs_sim.labels import plain
 from mcs_sim.selection.problem import Problem
 from mcs_sim.selection.registry import look_up
 
@@ -57,7 +58,7 @@ class Strategy:
         self._rule: Callable[..., Any] = rule
         self._options: dict[str, Any] = options
         self._own_name: str = own_name
-        settings = (f"{key}={value}" for key, value in options.items())
+        settings = (f"{key}={plain(value)}" for key, value in options.items())
         self.name: str = ":".join([own_name, *settings]) if name is None else str(name)
 
     def __repr__(self) -> str:

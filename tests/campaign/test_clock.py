@@ -16,7 +16,8 @@ def test_periodic_arrivals_are_multiples_before_the_end(duration, period, count)
 
 
 def test_listed_times_are_sorted_and_cut_at_the_duration():
-    tasks = tasks_of(campaign(arrivals=[7, 10, 2, 2], duration=10))
+    with pytest.warns(mcs.Notice, match="1 listed arrivals"):
+        tasks = tasks_of(campaign(arrivals=[7, 10, 2, 2], duration=10))
     assert list(tasks["published_at"]) == [2, 2, 7]
 
 
@@ -35,6 +36,19 @@ def test_poisson_arrivals_match_theory(rate, expected, in_first_half):
     assert counts.mean() == pytest.approx(expected, abs=4 * (expected / days) ** 0.5)
     assert counts.var() == pytest.approx(expected, rel=4 * (2 / days) ** 0.5)
     assert stats.binomtest((times < 43_200).sum(), len(times), in_first_half).pvalue > 1e-4
+
+
+def test_a_longer_campaign_begins_with_the_same_poisson_tasks():
+    short, long = (
+        arrival_times(mcs.Poisson(0.01), t, np.random.default_rng(0)) for t in (900, 2000)
+    )
+    assert len(short) > 3
+    assert short == pytest.approx(long[long < 900])
+
+
+def test_thirds_meet_their_deadline():
+    scenario = campaign(5, window=2 / 3, deadline=4 / 3, reading_delay=2 / 3)
+    assert tasks_of(scenario)["delivered"][0] == 5
 
 
 def test_a_daily_rate_repeats():

@@ -17,7 +17,6 @@ def run(scenario_file, tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
 
     def run(out="out", **options):
-        sys.modules.pop("neighbour", None)
         options = {"replications": 2, "jobs": 1} | options
         return mcs.run(scenario_file, out=out and tmp_path / out, **options)
 
@@ -107,7 +106,7 @@ def test_other_settings_are_refused_by_name(run, tmp_path, options, message):
     [
         ("mine.py", "0.8", "0.9", "source changed, first at line 44"),
         ("costs.txt", "5", "6", "scenario's phones changed"),
-        ("neighbour.py", "2 * x", "30 * x", "scenario's field changed"),
+        ("neighbour.py", "2 * x", "30 * x", "the file neighbour.py changed"),
     ],
 )
 def test_changed_code_or_data_is_refused_by_name(run, scenario_file, file, old, new, message):

@@ -1,9 +1,12 @@
 """Points, and the values of parameters."""
 
+from enum import Enum
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
 import pytest
+from scipy import stats
 
 import mcs_sim as mcs
 from mcs_sim.experiment.parameters import Parameters
@@ -28,6 +31,11 @@ def test_listed_points_take_the_defaults_and_run_once():
     assert runs[["phones", "budget"]].drop_duplicates().to_numpy().tolist() == [[3, 100], [5, 100]]
 
 
+def test_one_seed_cannot_erase_swept_seeds():
+    with pytest.raises(mcs.InputError, match="seeds of their own"):
+        mcs.run(lambda world: campaign(seed=world), sweep={"world": [1, 2]}, seed=5)
+
+
 def test_settings_overrule_a_files_own_points():
     options = {"strategies": ["rand"], "replications": 1, "jobs": 1}
     paper = ROOT / "scenarios/paper.py"
@@ -36,7 +44,20 @@ def test_settings_overrule_a_files_own_points():
     assert set(runs["users"]) == set(runs["bids"]) == {30}
 
 
-@pytest.mark.parametrize("labels", [[None, "x"], [True, False], [(1, 2), (3, 4)], ["01", "1"]])
+@pytest.mark.parametrize(
+    "labels",
+    [
+        [None, "x"],
+        [True, False],
+        [(1, 2), (3, 4)],
+        ["01", "1"],
+        [5, np.inf],
+        ["1", 1],
+        [lambda: 1, lambda: 2],
+        [stats.expon(1), stats.expon(2)],
+        [np.zeros(99), np.ones(99)],
+    ],
+)
 def test_any_value_finds_its_own_rows(labels):
     results = mcs.run(scenario, sweep={"label": labels})
     assert [list(results._rows_at(results.runs, n).index) for n in (0, 1)] == [[0, 1], [2, 3]]
@@ -61,6 +82,10 @@ def test_a_bad_sweep_is_named(options, message):
         mcs.run(scenario, **options)
 
 
+class Size(Enum):
+    SMALL = "s"
+
+
 def typed(
     count: int = 1,
     share: "float" = 1,
@@ -70,6 +95,9 @@ def typed(
     centre=(0, 0),
     mode: Literal["a", "b"] = "a",
     anything=None,
+    size: Size = Size.SMALL,
+    shares: list[float] = (),
+    hidden: "NotImported" = np.True_,  # noqa: F821
 ): ...
 
 
@@ -84,7 +112,10 @@ def typed(
         ("centre", "3,4.5", [(3, 4.5)]),
         ("centre", "(1,2),(3,4)", [(1, 2), (3, 4)]),
         ("mode", "b", ["b"]),
-        ("anything", "3,x", [3, "x"]),
+        ("anything", "3,x,false", [3, "x", False]),
+        ("size", "s,SMALL", [Size.SMALL] * 2),
+        ("shares", "1,2", [[1.0, 2.0]]),
+        ("hidden", "false", [False]),
     ],
 )
 def test_values_take_the_parameters_type(name, text, values):
@@ -98,6 +129,7 @@ def test_values_take_the_parameters_type(name, text, values):
         ("share", "1,,2", "empty value"),
         ("flag", "maybe", "true or false"),
         ("mode", "c", "one of a, b"),
+        ("shares", "1,abc", "shares must be of the type list"),
     ],
 )
 def test_a_value_of_another_type_is_named(name, text, message):

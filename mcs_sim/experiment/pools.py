@@ -13,6 +13,8 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import Any, Protocol
 
+import loky
+
 from mcs_sim.errors import InputError
 from mcs_sim.experiment.parcels import Batch, perform_packed
 from mcs_sim.experiment.plan import RunKey
@@ -77,8 +79,6 @@ class LocalPool:
         self._executor.shutdown(kill_workers=True)
 
     def _start(self) -> Any:
-        import loky
-
         threads = {name: os.environ.get(name, "1") for name in _THREAD_SETTINGS}
         return loky.ProcessPoolExecutor(
             self._workers,

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from typing import Any
 
+import loky
 import numpy as np
 
 from mcs_sim.errors import Notice
@@ -41,11 +42,10 @@ def do_runs(
         return
 
     scenarios = [job.point.scenario for job in jobs]
-    warm_up(scenarios)
+    cores = workers or loky.cpu_count()
+    warm_up(scenarios, spare_core=cores > 1)
     if workers is None:
-        from loky import cpu_count
-
-        if (cores := cpu_count()) > 1:
+        if cores > 1:
             least = float(np.mean([least_seconds(scenario) for scenario in scenarios]))
             count = _run_while_cheap(jobs, missing(), count, keep, least)
         try:

@@ -12,12 +12,14 @@ import os
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.compiler import Flags, compile_extra
+from numba.core.registry import cpu_target
 from numba.extending import lower_builtin, type_callable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -48,26 +50,38 @@ def summing(function: Function) -> Function:
 
 
 def _for_kernels(function: Function, fastmath: Any) -> Function:
-    """Compile it once. `register_jitable` would do so again for each kind of caller."""
-    compiled = numba.njit(fastmath=fastmath, no_cpython_wrapper=True, **_OPTIONS)(function)
+    """Translate it once. `register_jitable` would do so again for each kind of caller."""
+    translation = cache(partial(_translate, function, fastmath))
 
     @type_callable(function)
     def typing(context: Any) -> Any:
         def typer(*arguments: Any) -> Any:
-            plain = tuple(map(numba.types.unliteral, arguments))
-            compiled.compile(plain)
-            return compiled.overloads[plain].signature
+            return translation(tuple(map(numba.types.unliteral, arguments))).signature
 
         typer.pysig = inspect.signature(function)  # type: ignore[attr-defined]
         return typer
 
     @lower_builtin(function, numba.types.VarArg(numba.types.Any))
     def lowering(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        result = compiled.overloads[signature.args]
+        result = translation(signature.args)
         context.add_linking_libs([result.library])
         return context.call_internal(builder, result.fndesc, signature, arguments)
 
     return function
+
+
+def _translate(function: Any, fastmath: Any, arguments: tuple[Any, ...]) -> Any:
+    """The function as LLVM code for kernels to link, which is never run on its own."""
+    flags, target = Flags(), cpu_target.target_context
+    cpu_target.options.parse_as_flags(flags, {"nopython": True, "fastmath": fastmath, **_OPTIONS})
+    flags.no_compile = flags.no_cpython_wrapper = True
+    library = target.codegen().create_library(function.__qualname__)
+    # Each kernel optimises and assembles what it links, so doing that here too only doubles it.
+    library._optimize_final_module = lambda: None
+    library._finalize_final_module = lambda: setattr(library, "_finalized", True)
+    return compile_extra(
+        cpu_target.typing_context, target, function, arguments, None, flags, {}, library
+    )
 
 
 @cache
@@ -130,4 +144,10 @@ class _CompileWatcher(event.Listener):
             gc.enable()
 
 
-event.register("numba:compile", _CompileWatcher())
+_watcher = _CompileWatcher()
+event.register("numba:compile", _watcher)
+
+
+def has_compiled() -> bool:
+    """Whether this process has had to compile a kernel."""
+    return _watcher.announced

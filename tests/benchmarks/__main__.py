@@ -21,6 +21,7 @@ for name in sys.argv[1:] or groups:
         verdict = {True: "yes", False: "NO", None: "skipped"}[
             None if row.met is None else bool(row.met)
         ]
+        verdict = verdict if row.bar or row.met is None else ""
         missed += verdict == "NO"
         cells = row.work, row.ours, row.beside, row.ratio, row.bar, verdict, row.quality
         print(f"| {' | '.join(cells)} |", flush=True)

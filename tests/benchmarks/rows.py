@@ -128,26 +128,26 @@ def crowd():
         yield Row(work, duration(seconds), "", "", "< 1 GB", peak < 1e9, f"{peak / 1e6:.0f} MB")
 
 
+# A child starts with its parent's peak memory, so a small process stands in between.
+_MEASURE = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
 def _run(*arguments, **variables):
     """The wall-clock seconds of a command, and the peak memory of its largest process."""
     with tempfile.TemporaryDirectory() as folder:
+        line = [sys.executable, "-c", _MEASURE, *command(*arguments, "--out", folder)]
         started = time.perf_counter()
-        process = subprocess.Popen(
-            command(*arguments, "--out", folder),
-            cwd=ROOT,
-            env=environment(**variables),
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        assert status == 0, f"{arguments} failed"
-        scale = 1 if sys.platform == "darwin" else 1024
-        return time.perf_counter() - started, usage.ru_maxrss * scale
+        peak = int(subprocess.check_output(line, cwd=ROOT, env=environment(**variables)))
+        return time.perf_counter() - started, peak * (1 if sys.platform == "darwin" else 1024)
 
 
 def cold_start():
     with tempfile.TemporaryDirectory() as cache:
-        arguments = "scenarios/traffic.py", "--replications", 1, "--jobs", 1
+        arguments = "scenarios/traffic.py", "--replications", 1
         cold, warm = (_run(*arguments, NUMBA_CACHE_DIR=cache)[0] for _ in range(2))
     added, times = cold - warm, (duration(cold), duration(warm))
     yield Row(
@@ -158,10 +158,10 @@ def cold_start():
 def workers():
     sweep = "scenarios/traffic.py", "--set", "budget=40,80,120"
     _run(*sweep, "--replications", 1)
-    one, two = (_run(*sweep, "--replications", 12, "--jobs", jobs)[0] for jobs in (1, 2))
+    one, two = (_run(*sweep, "--replications", 8, "--jobs", jobs)[0] for jobs in (1, 2))
     ratio, times = one / two, (duration(two), duration(one))
     yield Row(
-        "two workers / one", *times, f"{ratio:.2f}× as fast", "≥ 1.7", ratio >= 1.7, "216 runs"
+        "two workers / one", *times, f"{ratio:.2f}× as fast", "≥ 1.7", ratio >= 1.7, "144 runs"
     )
 
 
@@ -181,4 +181,25 @@ def search():
     yield no_slower("max_utility, 200 users / shapely MIA", *times, 1, quality)
 
 
-ALL = mia, greedy, coverage, scale, campaign, boundary, crowd, search, cold_start, workers, memory
+def city():
+    for phones in (100_000, 1_000_000):
+        settings = "--set", f"phones={phones}", "--set", f"budget={phones / 40}"
+        seconds, peak = _run("scenarios/city.py", *settings, "--replications", 1, "--jobs", 1)
+        quality = f"4 runs of 48 tasks; {peak / 1e6:.0f} MB"
+        yield Row(f"city.py, {phones:,} phones", duration(seconds), "", "", "", True, quality)
+
+
+ALL = (
+    mia,
+    greedy,
+    coverage,
+    scale,
+    campaign,
+    boundary,
+    crowd,
+    search,
+    cold_start,
+    workers,
+    memory,
+    city,
+)

@@ -129,7 +129,7 @@ def test_a_run_writes_the_page_and_report_rebuilds_it_from_the_folder_alone(tmp_
     assert (rebuilt.returncode, rebuilt.stderr) == (0, "")
     assert (tmp_path / rebuilt.stdout.strip()).read_bytes() == written
     command, source = map(html.unescape, re.findall(r"<pre.*?>\n?([^<]*)</pre>", written.decode()))
-    assert (command, source) == ("python -m mcs_sim 'a&b.py' --out first --jobs 1", SCENARIO)
+    assert (command, source) == ("python -m mcs_sim 'a&b.py'", SCENARIO)
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import shapely
 
 from mcs_sim.errors import InputError
+from mcs_sim.inputs.records import flat, records_in
 from mcs_sim.inputs.table import Row, Table
 from mcs_sim.inputs.text import Text
 
@@ -112,7 +113,7 @@ def _parse(text: Text) -> tuple[list[_Feature], Any]:
             elif isinstance(item, list):
                 features.append(feature(None, {str(n): cell for n, cell in enumerate(item, 1)}))
             else:
-                features.append(feature(None, _flat(item) if isinstance(item, dict) else {}))
+                features.append(feature(None, flat(item) if isinstance(item, dict) else {}))
     return features, declared[-1] if declared else None
 
 
@@ -146,22 +147,7 @@ def _items(name: str, document: Any) -> list[Any]:
             return document[key] if isinstance(document[key], list) else []
     if _is_geometry(document):
         return [document]
-    inner = [value for value in document.values() if isinstance(value, list | dict) and value]
-    records = [value for value in inner if isinstance(value, list) and isinstance(value[0], dict)]
-    if len(records) == 1:
-        return records[0]
-    return _items(name, inner[0]) if len(inner) == 1 and "features" in inner[0] else [document]
-
-
-def _flat(record: dict[str, Any]) -> dict[str, Any]:
-    """A record with the members of its objects, such as a location's, as columns."""
-    flat = {}
-    for key, value in record.items():
-        if isinstance(value, dict):
-            flat.update({f"{key}.{inner}": cell for inner, cell in value.items()})
-        else:
-            flat[key] = value
-    return flat
+    return records_in(document)
 
 
 def _declared_crs(member: Any) -> Any:

@@ -16,9 +16,16 @@ _LOOKALIKES = str.maketrans(
     dict.fromkeys("−–—‐‑", "-")
     | dict.fromkeys("′’‘´`", "'")
     | dict.fromkeys("″”“", '"')
-    | dict.fromkeys("º˚度", "°")
-    | {"٫": ".", "٬": "'", "分": "'", "秒": '"'}
+    | dict.fromkeys("º˚度도", "°")
+    | {"٫": ".", "٬": "'", "分": "'", "秒": '"', "분": "'", "초": '"'}
 )
+_COMPASS_WORDS = {
+    "N": r"北[纬緯]|북위|с\. ?ш\.?",
+    "S": r"南[纬緯]|남위|ю\. ?ш\.?",
+    "E": r"[东東][经經経]|동경|в\. ?д\.?",
+    "W": r"西[经經経]|서경|з\. ?д\.?",
+}
+_COMPASS_WORD = re.compile("|".join(f"(?P<{side}>{word})" for side, word in _COMPASS_WORDS.items()))
 _CURRENCY = (
     r"[A-Z]{0,3}[$¢£¥₠-₿฿﷼]|R(?= ?\d)|"
     r"USD|EUR|GBP|CHF|CNY|RMB|JPY|INR|BRL|[CA][AU]D|NZD|HKD|SGD|TWD|KRW|RUB|UAH|PLN|CZK|HUF|RON|"
@@ -49,6 +56,7 @@ def cleaned(cell: Any) -> str:
     text = as_text(cell)
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text.translate(_LOOKALIKES))
+        text = _COMPASS_WORD.sub(lambda word: str(word.lastgroup), text)
     return text.removeprefix("'")
 
 

@@ -9,6 +9,7 @@ from mcs_sim.checks import Floats
 from mcs_sim.errors import InputError
 from mcs_sim.inputs import notation, projection
 from mcs_sim.inputs.coordinates import Coordinates, Kind
+from mcs_sim.inputs.hemispheres import apply_sides, without_letter_o
 from mcs_sim.inputs.pairs import declared_srid
 from mcs_sim.inputs.position_columns import Position
 from mcs_sim.inputs.projection import DEGREES, PLANE, fit_degrees, is_projected
@@ -25,8 +26,9 @@ def read_points(values: Values, position: Position, given: Any) -> Floats:
     """The two numbers of each row, NaN where one is missing."""
     axes = position.split([values.cells[column] for column in position.columns])
     points = np.empty((len(values.row_numbers), 2))
-    for axis, cells in enumerate(axes):
+    for axis, written in enumerate(axes):
         column = position.columns[-axis]
+        cells = without_letter_o(values.table, column, written)
         some = [cell for cell in cells[:: len(cells) // 200 + 1] if as_text(cell)]
         in_range = mostly(some, lambda cell: abs(notation.angle(cell)) <= 360)
         degrees = position.kind is Kind.DEGREES and given is not PLANE
@@ -37,6 +39,8 @@ def read_points(values: Values, position: Position, given: Any) -> Floats:
         fault = "is not a number" if len(position.columns) == 2 else "is not a point"
         values.flag(~np.isfinite(points[:, axis]), column, fault)
     points[~np.isfinite(points)] = np.nan
+    if given is not PLANE:
+        apply_sides(values, position, points)
     return points
 
 
@@ -77,7 +81,8 @@ def interpret(
     if not (fits or fits_swapped):
         raise InputError(
             f"{table.name}: coordinates such as {example} are not degrees. If they are "
-            f"projected, give --crs their system; if they are on no map, --crs {PLANE}."
+            f"projected, give --crs their system; if they are on no map, --crs {PLANE}. "
+            "If a spreadsheet dropped their decimal mark, import them into it again as text."
         )
     if position.kind in (Kind.CELL, Kind.UNNAMED):
         if fits and fits_swapped:

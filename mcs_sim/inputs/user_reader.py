@@ -13,6 +13,7 @@ from mcs_sim.inputs.delimited import delimited_table
 from mcs_sim.inputs.frame import frame_table
 from mcs_sim.inputs.geojson import is_json, json_table
 from mcs_sim.inputs.gis import gis_table
+from mcs_sim.inputs.hemispheres import side_columns
 from mcs_sim.inputs.other_columns import choose_cost, choose_time, id_candidates
 from mcs_sim.inputs.position_columns import Position, choose_position
 from mcs_sim.inputs.position_values import interpret, read_points
@@ -117,13 +118,14 @@ def read_roster(
     if decimal not in (None, ".", ","):
         raise InputError(f"--decimal is '.' or ',', not {decimal!r}.")
     weight_column = None if weight is None else table.find(weight, "--weight")
-    taken = {*position.columns, weight_column, table.geometry}
+    sides = side_columns(table, position).values()
+    taken = {*position.columns, *sides, weight_column, table.geometry}
     cost_column = choose_cost(table, cost, taken)
     time_columns = choose_time(table, time, taken | {cost_column})
     taken |= {cost_column, *time_columns}
     candidates = id_candidates(table, id, taken, timed=bool(time_columns))
     time_columns = time_columns if any(found.may_repeat for found in candidates) else ()
-    wanted = {*position.columns, weight_column, cost_column, *time_columns}
+    wanted = {*position.columns, *sides, weight_column, cost_column, *time_columns}
     wanted |= {found.column for found in candidates}
     values = Values(table, [column for column in wanted if column is not None], decimal)
 

@@ -61,6 +61,7 @@ LONGITUDE = Terms(
     "längdgrad, *pituusaste, długość, délka, dĺžka, hosszúság, dužina, ilguma, pikkuskraad",
     "boylam, bujur, kinh độ, долгота, довгота, дължина, μήκος",
     "经度, 經度, 経度, 东经, 東経, 東經, 경도, الطول, طول, אורך, देशांतर, देशान्तर, ลองจิจูด",
+    "西经, 西經, 西経, dł geogr, dł geo, λ",
 )
 LATITUDE = Terms(
     "*latitude, *latitudine, *latitud, *lattitude, lat, lati, latt",
@@ -68,6 +69,16 @@ LATITUDE = Terms(
     "*leveysaste, szerokość, šířka, szélesség, širina, platuma, laiuskraad",
     "enlem, lintang, vĩ độ, широта, ширина, πλάτος",
     "纬度, 緯度, 维度, 北纬, 北緯, 위도, العرض, عرض, רוחב, अक्षांश, ละติจูด",
+    "南纬, 南緯, szer geogr, szer geo, φ",
+)
+# Alone, these words for the axes are also the everyday ones for a length and a width.
+SIZE = Terms(
+    "länge, laenge, breite, lengte, breedte, długość, szerokość, délka, dĺžka, šířka, hosszúság",
+    "szélesség, dužina, širina, довжина, дължина, ширина, μήκος, πλάτος, طول, عرض, אורך, רוחב",
+)
+LENGTH_UNIT = Terms("m, cm, mm, km, м")
+MINUTES = Terms(
+    "min, mins, minute, minutes, minuten, minutos, sec, secs, seconds, segundos, 分, 秒"
 )
 X = Terms(
     "x, *xcoord, *coordx, *xkoord, xcor, xpos, posx, utmx, xutm, xwgs, geox, xlong, pointx",
@@ -119,8 +130,11 @@ PERSON = Terms(
 USER = Terms("user, username, volunteer, participant, worker, bidder, uid, imei, mmsi")
 GROUP = Terms(
     "zone, district, region, ward, area, city, county, state, country, category, type, route",
-    "line, group, project, campaign, task, agency",
+    "line, group, project, campaign, task, agency, vendor, provider, operator, company, boro",
+    "borough, province, municipality, neighborhood, neighbourhood, tract, network, class, status",
 )
+# A number or key of one of these names the row, unlike a house number.
+ROW = Terms("unique, object, objekt, record, row, station, site, stop, stacji, estación")
 NAME = Terms("name, full name, nom, nombre, nome, naam, navn, имя, 姓名, 名称, 名前, 氏名, 이름")
 
 TIME = Terms(

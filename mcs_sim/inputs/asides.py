@@ -54,7 +54,8 @@ def _is_footnote(table: Table, cells: Sequence[Any], texts: list[str]) -> bool:
 
 
 def _is_insert(table: Table, cells: Sequence[Any], texts: list[str]) -> bool:
-    # In GTFS, types 3 and 4 are parts of a station that need have no position.
-    gtfs_type = dict(zip(table.header, cells, strict=False)).get("location_type")
+    # In GTFS, types 1 to 4 are a station and its parts, which feeds often leave without a position.
+    named = dict(zip(table.header, map(as_text, cells), strict=False))
+    of_station = "stop_id" in named and named.get("location_type") in ("1", "2", "3", "4")
     repeats_header = list(filter(None, column_names(cells))) == list(filter(None, table.header))
-    return repeats_header or bool(_COMMENT.match(texts[0])) or gtfs_type in ("3", "4")
+    return repeats_header or bool(_COMMENT.match(texts[0])) or of_station

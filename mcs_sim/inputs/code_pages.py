@@ -31,6 +31,7 @@ _ALPHABETS = (
 )
 _SIGNS = "€£¥°§–—‘’“”„«»…\xa0"
 _SIGNS_WITHIN_WORDS = "–—’\xa0"
+_WORDS_OF_ONE_LETTER = "àèéå"
 _BEYOND_ASCII = re.compile(r"[^\x00-\x7f]")
 
 
@@ -73,6 +74,8 @@ def _fit_to_a_language(text: str) -> float:
             signs += char in _SIGNS_WITHIN_WORDS if inside else 1
         elif char == "þ" and before.isalpha():
             continue  # Icelandic begins words with it; within one it is Turkish ş
+        elif char in _WORDS_OF_ONE_LETTER and before == " " and after.isascii():
+            letters.append(char)
         elif (before.isalpha() or after.isalpha()) and not (char.isupper() and before.islower()):
             letters.append(char if char == "İ" else char.lower())
     best = max(sum(letter in alphabet for letter in letters) for alphabet in _ALPHABETS)

@@ -134,12 +134,16 @@ def _id_rank(name: str) -> int | None:
         return 2
     if IDENTIFIER.find(plain) or name == "#":
         return 3 if says_id else 4 if _is_whole_name(plain) else None
+    if any(
+        vocabulary.ROW.names(plain[:cut]) and IDENTIFIER.names(plain[cut:]) for cut in range(3, 9)
+    ):
+        return 4
     return 5 if vocabulary.NAME.names(plain) or PERSON.names(plain) else None
 
 
 def _is_whole_name(plain: str) -> bool:
     """A "code" may be an id, where a "postal code" or a "house number" is not."""
-    return IDENTIFIER.names(plain) or not plain.isascii() or not plain
+    return IDENTIFIER.names(vocabulary.ROW.rest(plain)) or not plain.isascii() or not plain
 
 
 def _time_rank(table: Table, column: int, dates: list[int]) -> tuple[bool, bool, bool, int]:

@@ -11,6 +11,7 @@ from mcs_sim.checks import Floats
 from mcs_sim.errors import InputError
 from mcs_sim.inputs import notation, vocabulary
 from mcs_sim.inputs.coordinates import Kind
+from mcs_sim.inputs.false_axes import is_measured, is_precise, is_size_or_part, refuse_parts
 from mcs_sim.inputs.pairs import geometry_pair, is_position, split_pair
 from mcs_sim.inputs.projection import fit_degrees
 from mcs_sim.inputs.table import Table, as_text, mostly
@@ -51,11 +52,15 @@ def choose_position(table: Table, lon: Any, lat: Any, x: Any, y: Any) -> Positio
     if (x, y) != (None, None):
         return _named(table, {"--x": x, "--y": y}, Kind.XY)
     if table.geometry is not None:
+        _refuse_other_shapes(table, table.sampled(table.geometry))
         return Position((table.geometry,), Kind.POINT)
     named = [*_pairs(table, "lon", "lat", Kind.DEGREES), *_pairs(table, "x", "y", Kind.XY)]
-    cells = _cells(table, named=True) or ([] if named else _cells(table, named=False))
-    if found := [position for position in named + cells if _has_numbers(table, position)]:
+    whole = [position for position in named if not is_size_or_part(table, position.columns)]
+    cells = _cells(table, named=True) or ([] if whole else _cells(table, named=False))
+    if found := [position for position in whole + cells if _has_numbers(table, position)]:
         return _reconciled(table, found)
+    refuse_parts(table)
+    named = [position for position in named if not is_measured(table, position.columns)]
     if found := _cells(table, named=False) or named:
         return _reconciled(table, found)
     if not table.has_header and (position := _by_shape(table)):
@@ -65,6 +70,16 @@ def choose_position(table: Table, lon: Any, lat: Any, x: Any, y: Any) -> Positio
         f"{table.name}: found no coordinates among the columns {listed(columns, 30)} "
         f"({table.form}). Name them with --lon and --lat, or --x and --y, by name or by number."
     )
+
+
+def _refuse_other_shapes(table: Table, shapes: list[Any]) -> None:
+    kinds = {str(getattr(shape, "geom_type", shape)) for shape in shapes}
+    if kinds and not any(map(geometry_pair, shapes)) and not kinds & {"Point"}:
+        raise InputError(
+            f"{table.name} holds {listed(sorted(kinds))} geometry, where a user is one point. "
+            "Save a point a feature, or name columns with --lon and --lat. "
+            "A boundary goes to --region."
+        )
 
 
 def _named(table: Table, flags: dict[str, Any], kind: Kind) -> Position:
@@ -82,7 +97,9 @@ def _named(table: Table, flags: dict[str, Any], kind: Kind) -> Position:
     if first == second:
         raise InputError(f"{' and '.join(flags)} both name {table.title(column)}.")
     missing = list(flags)[first is not None]
-    partners = [c for c, _ in _axis_columns(table, missing[2:]) if c != column]
+    others = [(c, rest) for c, rest in _axis_columns(table, missing[2:]) if c != column]
+    own = vocabulary.axis_of(table.header[column])
+    partners = [c for c, rest in others if own and rest == own[1]] or [c for c, _ in others]
     if len(partners) != 1:
         raise InputError(f"{table.name}: give {missing} too.")
     return Position((partners[0], column) if first is None else (column, partners[0]), kind)
@@ -95,7 +112,11 @@ def _axis_columns(table: Table, axis: str) -> list[tuple[int, str]]:
 
 def _pairs(table: Table, east: str, north: str, kind: Kind) -> list[Position]:
     """Columns named for the two axes, matched by the rest of their names."""
-    firsts, seconds = _axis_columns(table, east), _axis_columns(table, north)
+    # Of "long" for a length and "lon" for a longitude, the one with the decimals comes first.
+    firsts, seconds = (
+        sorted(_axis_columns(table, axis), key=lambda found: not is_precise(table, found[0]))
+        for axis in (east, north)
+    )
     pairs = []
     for first in list(firsts):
         if second := next((other for other in seconds if other[1] == first[1]), None):
@@ -123,7 +144,9 @@ def _cells(table: Table, *, named: bool) -> list[Position]:
 def _in_cell(table: Table, column: int) -> Position:
     cells, name = table.sampled(column), table.header[column]
     if mostly(cells, geometry_pair):
-        return Position((column,), Kind.POINT)
+        # WKT puts east first, but under a name such as WKT_LAT_LNG publishers write both orders.
+        in_doubt = vocabulary.order_in(name) == "lat" and mostly(cells, _matches(r"(?i)^point"))
+        return Position((column,), Kind.UNNAMED if in_doubt else Kind.POINT)
     firsts = [str(pair[0]) for pair in map(split_pair, cells[:50]) if pair]
     for letters, north_first in (("[NS]", True), ("[EW]", False)):
         if firsts and all(re.search(letters, first) for first in firsts):

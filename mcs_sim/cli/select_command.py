@@ -74,6 +74,10 @@ def select_command(
     checks.whole("--seed", seed)
     if pixel is not None and weight is not None:
         raise InputError("Give --pixel or --weight, not both.")
+    if pixel is not None:
+        checks.length("--pixel", pixel)
+    if layer is not None and region is None:
+        raise InputError("--layer picks a layer of --region. For the users' layer, give --sheet.")
     rule = Strategy(strategy)
     if out is not None:
         check_destination(out, [name for name in (users, region) if name])

@@ -124,8 +124,12 @@ class Coordinates:
             if unordered and (near or near_swapped):
                 return self._better_order(points, swapped, region, reach)
             if near_swapped and not near:
-                raise self.swapped_error(
-                    "only so is any user near the region (or the region's are)"
+                # Swapping the wrong one of the two would also run, in another part of the world.
+                raise InputError(
+                    f"{self.name}: longitude and latitude look swapped, here or in the region: "
+                    "only so is any user near it. A region has longitude first, as in "
+                    "WEST,SOUTH,EAST,NORTH. If the region is right, give "
+                    f"{self.flags(swapped=True)}."
                 )
             if near_swapped > 10 * near:
                 notice(str(self.swapped_error("so far more users are near the region")))
@@ -172,6 +176,8 @@ class Coordinates:
                 f"{self.name}: {'latitude' if swap else 'longitude'} is taken to come first. "
                 f"If it does not, give {self.flags(swapped=not swap)}."
             )
+        else:
+            inform(f"{self.name}: the coordinates are read as degrees: {self.flags(swapped=swap)}.")
         return self.values[:, ::-1] if swap else self.values
 
     def _middle(self) -> str:

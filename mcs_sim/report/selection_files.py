@@ -17,6 +17,7 @@ from mcs_sim.inputs import projection
 from mcs_sim.inputs.source import expanded
 from mcs_sim.inputs.table import as_text
 from mcs_sim.inputs.user_reader import Roster
+from mcs_sim.inputs.vocabulary import axis_of
 from mcs_sim.inputs.wording import counted, notice
 from mcs_sim.selection.problem import Problem
 from mcs_sim.selection.scores import Score
@@ -129,6 +130,8 @@ def _own_columns(recruitment: Recruitment) -> dict[str, list[Any]]:
     roster, chosen = recruitment.roster, recruitment.chosen
     table, records = roster.table, roster.table.records(roster.row_numbers[chosen])
     axes = roster.position.columns if len(roster.position.columns) == 2 else ()
+    if [(axis_of(table.header[column]) or "?")[0] for column in axes] == ["lat", "lon"]:
+        axes = axes[::-1]  # the file had them swapped: each goes back under its own name
     columns: dict[str, list[Any]] = {}
     for column, name in enumerate(table.header):
         cells = [record[column] for record in records]

@@ -162,3 +162,24 @@ def test_the_manuals_worked_example_prints_what_it_shows(tmp_path, monkeypatch, 
     printed = " ".join((errors + out).split())
     for line in shown.splitlines():
         assert " ".join(line.split()) in printed
+
+
+def test_swapped_columns_are_written_under_their_own_names(save, select, tmp_path):
+    path, out = save("id,lon,lat\na,50.93,6.95\nb,50.94,6.96\n"), tmp_path / "out.csv"
+    select(path, "--lon", "lat", "--lat", "lon", "--out", out)
+    assert out.read_text().splitlines()[:2] == ["id,lon,lat", "a,6.95,50.93"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "strategy", "remedy"),
+    [
+        ([], "optimal_coverage", "--pixel SIDE or --weight COL"),
+        (["--layer", "stops"], "greedy", "give --sheet"),
+        (["--pixel", 0], "greedy", "--pixel must"),
+        (["--region", "50.92,6.94,50.95,6.98"], "greedy", "WEST,SOUTH,EAST,NORTH"),
+    ],
+)
+def test_a_refusal_names_what_to_type(save, select, arguments, strategy, remedy):
+    code, _, errors = select(save("lat,lon\n50.93,6.95\n"), *arguments, strategy=strategy)
+    assert code == 2
+    assert remedy in " ".join(errors.split())

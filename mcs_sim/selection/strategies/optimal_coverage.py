@@ -29,7 +29,7 @@ def optimal_coverage(
     if problem.targets is None or problem.weights is None:
         raise InputError(
             "It counts targets, not exact areas. Give the problem pixel= or targets=, "
-            "or use max_coverage."
+            "or the select command --pixel SIDE or --weight COL; or use max_coverage."
         )
     layout, bids = problem._pool
     if len(bids) == 0:

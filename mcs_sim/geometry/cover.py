@@ -9,7 +9,7 @@ from mcs_sim.checks import Flags, Floats, Ints
 from mcs_sim.errors import InputError
 from mcs_sim.geometry.compiled import inner, kernel
 from mcs_sim.geometry.exact import Disks, dismiss, enrol, sole_area
-from mcs_sim.geometry.targets import Targets, deepen, weight_at_depth
+from mcs_sim.geometry.targets import Targets, deepen, sole_weight
 
 
 class CoverState(NamedTuple):
@@ -33,8 +33,8 @@ def marginal(state: CoverState, user: int) -> float:
     if state.exact:
         area = sole_area(state.disks, state.centres, state.radius, user)
         return np.rint(area / state.grain) * state.grain
-    depth = 1.0 if state.chosen[user] else 0.0
-    return weight_at_depth(state.targets, state.centres, state.radius, user, depth)
+    leaver = user if state.chosen[user] else -1
+    return sole_weight(state.targets, state.centres, state.radius, user, leaver)
 
 
 @inner

@@ -35,18 +35,18 @@ def reach_square(radius: float) -> float:
 
 
 @summing
-def weight_at_depth(
-    targets: Targets, centres: Floats, radius: float, user: int, depth: float
-) -> float:
-    """The weight of the user's targets that exactly ``depth`` members cover."""
+def sole_weight(targets: Targets, centres: Floats, radius: float, user: int, leaver: int) -> float:
+    """The weight that ``user`` covers and no member does but ``leaver``, who may be −1 for none."""
     x, y, limit, total = centres[user, 0], centres[user, 1], reach_square(radius), 0.0
+    old_x, old_y = centres[leaver, 0] if leaver >= 0 else np.inf, centres[leaver, 1]
     for row in range(3):
         first, last = targets.windows[user, 2 * row], targets.windows[user, 2 * row + 1]
         xs, ys = targets.table[X, first:last], targets.table[Y, first:last]
         weights, depths = targets.table[WEIGHT, first:last], targets.table[DEPTH, first:last]
         for slot in range(len(xs)):
             within = (xs[slot] - x) ** 2 + (ys[slot] - y) ** 2 <= limit
-            total += weights[slot] * (within & (depths[slot] == depth))
+            vacated = (xs[slot] - old_x) ** 2 + (ys[slot] - old_y) ** 2 <= limit
+            total += weights[slot] * (within & (depths[slot] == (1.0 if vacated else 0.0)))
     return total
 
 

@@ -9,10 +9,10 @@ import math
 from typing import NamedTuple
 
 from mcs_sim.checks import Floats, Ints
-from mcs_sim.geometry.compiled import inner, kernel, summing
+from mcs_sim.geometry.compiled import inner, kernel
 from mcs_sim.geometry.cover import CoverState, marginal, toggle
 from mcs_sim.geometry.neighbours import Grid, gather
-from mcs_sim.geometry.targets import DEPTH, WEIGHT, Targets, X, Y, reach_square
+from mcs_sim.geometry.targets import sole_weight
 from mcs_sim.selection.balance import EXACT_UP_TO, balance_after
 from mcs_sim.selection.proposals import FLIP, Pool, propose, window_size
 from mcs_sim.selection.spread import COUNT, Spread, anchor_at_centroid, enter, leave
@@ -108,7 +108,7 @@ def take_steps(
                 gain = marginal(cover, joiner)
                 toggle(cover, leaver)
             else:
-                gain = _weight_in_place(cover.targets, cover.centres, cover.radius, joiner, leaver)
+                gain = sole_weight(cover.targets, cover.centres, cover.radius, joiner, leaver)
         new_amount = amount + (gain - loss)
         if rules.balanced and new_amount * new_balance >= bar:
             new_balance = balance_after(spread, joiner, leaver, True)
@@ -155,24 +155,6 @@ def _most_shared(cover: CoverState, joiner: int, leaver: int, loss: float) -> fl
         return loss
     # The lens of two disks is convex in their distance, so it lies under its chord.
     return min(loss, max(math.pi * radius * (radius - math.sqrt(square) / 2), 0.0))
-
-
-@summing
-def _weight_in_place(
-    targets: Targets, centres: Floats, radius: float, joiner: int, leaver: int
-) -> float:
-    """The joiner's gain with the leaver gone, in one scan where toggling would take three."""
-    x, y, limit, total = centres[joiner, 0], centres[joiner, 1], reach_square(radius), 0.0
-    old_x, old_y = centres[leaver, 0], centres[leaver, 1]
-    for row in range(3):
-        first, last = targets.windows[joiner, 2 * row], targets.windows[joiner, 2 * row + 1]
-        xs, ys = targets.table[X, first:last], targets.table[Y, first:last]
-        weights, depths = targets.table[WEIGHT, first:last], targets.table[DEPTH, first:last]
-        for slot in range(len(xs)):
-            within = (xs[slot] - x) ** 2 + (ys[slot] - y) ** 2 <= limit
-            vacated = (xs[slot] - old_x) ** 2 + (ys[slot] - old_y) ** 2 <= limit
-            total += weights[slot] * (within & (depths[slot] == (1.0 if vacated else 0.0)))
-    return total
 
 
 @inner

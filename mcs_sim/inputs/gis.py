@@ -68,7 +68,7 @@ def _opened(source: Source) -> Iterator[tuple[Any, Path]]:
     except ImportError:
         raise InputError(
             f"{source.name} is a Shapefile or GeoPackage, which needs the extra 'gis': "
-            "pip install 'mcs_sim[gis]'. Or export it as GeoJSON."
+            "in the project's folder, pip install '.[gis]'. Or export it as GeoJSON."
         ) from None
     with tempfile.TemporaryDirectory() as folder:
         path = _on_disk(source, Path(folder))

@@ -108,7 +108,7 @@ def test_a_layer_of_points(tmp_path, monkeypatch, name):
     pyogrio.raw.write(tmp_path / name, points, fields, ["id", "cost"], **layer)
     assert_is_the_sample(tmp_path / name)
     monkeypatch.setitem(sys.modules, "pyogrio", None)
-    with pytest.raises(mcs.InputError, match=r"mcs_sim\[gis\]"):
+    with pytest.raises(mcs.InputError, match=r"pip install .\.\[gis\]"):
         mcs.read_users(tmp_path / name)
 
 

@@ -50,6 +50,11 @@ def describe_fault(error: BaseException) -> str:
     return message
 
 
+def describe_warning(message: object, category: type, filename: str, line: int) -> str:
+    """A warning's message, behind its place unless it is one of the package's own."""
+    return str(message) if issubclass(category, Notice) else f"{filename}:{line}: {message}"
+
+
 def is_users_file(filename: str) -> bool:
     """Whether this source file belongs to neither Python, this package nor an installed one."""
     if filename.startswith("<frozen") or filename == "<string>":

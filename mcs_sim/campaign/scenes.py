@@ -62,7 +62,7 @@ def pictured_tasks(tasks: int, phones: int, allowance: int) -> set[int]:
     if allowance == 0:
         return set()
     most = min(max(allowance // max(phones, 1), _FEWEST_SCENES), _MOST_SCENES)
-    return set(_thinned(tasks, most).tolist())
+    return set(evenly_spaced(tasks, most).tolist())
 
 
 def take_scene(task: Task, outcome: Outcome, field: Callable[..., Any] | None) -> Scene:
@@ -76,7 +76,7 @@ def take_scene(task: Task, outcome: Outcome, field: Callable[..., Any] | None) -
         if len(sensors):
             readings = outcome.readings[outcome.delivered]
             rebuilt_map[shown] = rebuild_map(sensors, readings, task.site.radius, probes)
-    kept = _thinned(len(outcome.users), _MOST_CHOSEN)
+    kept = evenly_spaced(len(outcome.users), _MOST_CHOSEN)
     return Scene(
         task.number,
         task.site.requester,
@@ -84,7 +84,7 @@ def take_scene(task: Task, outcome: Outcome, field: Callable[..., Any] | None) -
         task.site.radius,
         np.array(region.bounds),
         np.array(largest_gap(region, sensors)),
-        positions[_thinned(len(positions), _MOST_BIDDERS)],
+        positions[evenly_spaced(len(positions), _MOST_BIDDERS)],
         positions[outcome.users[kept]],
         outcome.delivered[kept],
         true_map,
@@ -106,7 +106,8 @@ def bind_album(scenario: Scenario, scenes: list[Scene], earnings: Floats) -> Alb
     return Album(scenes, whole, districts, scenario.region.crs is not None, lorenz)
 
 
-def _thinned(count: int, most: int) -> Ints:
+def evenly_spaced(count: int, most: int) -> Ints:
+    """At most ``most`` of the indices below ``count``."""
     return np.linspace(0, count - 1, min(count, most)).round().astype(np.int64)
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
-from mcs_sim.errors import InputError, Notice, StrategyError, describe_fault
+from mcs_sim.errors import InputError, Notice, StrategyError, describe_fault, describe_warning
 from mcs_sim.report.console import printable
 
 
@@ -29,8 +29,7 @@ class _Teller(logging.Handler):
         self.once(record.getMessage())
 
     def warn(self, message: Any, category: Any, filename: str, lineno: int, *_: Any) -> None:
-        source = "" if issubclass(category, Notice) else f"{filename}:{lineno}: "
-        self.once(f"Warning: {source}{message}")
+        self.once(f"Warning: {describe_warning(message, category, filename, lineno)}")
 
     def once(self, message: str) -> None:
         if message not in self.told:

@@ -50,14 +50,13 @@ def fill_folder(
 
     A folder with more replications than the plan keeps them, unless the plan's number is ``exact``.
     """
-    manifest = describe_plan(plan, trace, command, stored=True)
-    if (folder.path / MANIFEST).exists():
-        old = read_manifest(folder.path)
-        if not exact and len(old["points"]) == len(plan.points):
-            own, plan = plan, plan.with_at_least(point["replications"] for point in old["points"])
-            if command and plan.size > own.size:
-                command += f" --replications {plan.points[0].scenario.replications}"
-        manifest = describe_plan(plan, trace or old["trace"], command, stored=True)
+    old = read_manifest(folder.path) if (folder.path / MANIFEST).exists() else None
+    if old and not exact and len(old["points"]) == len(plan.points):
+        own, plan = plan, plan.with_at_least(point["replications"] for point in old["points"])
+        if command and plan.size > own.size:
+            command += f" --replications {plan.points[0].scenario.replications}"
+    manifest = describe_plan(plan, trace or bool(old and old["trace"]), command, stored=True)
+    if old:
         check_resumable(folder.path, old, manifest)
     folder.write_manifest(manifest)
     try:

@@ -93,6 +93,11 @@ def read_manifest(folder: Path) -> Manifest:
     raise InputError(f"{path} is damaged, or was not written by mcs_sim.")
 
 
+def planned_runs(manifest: Manifest) -> int:
+    """How many runs the folder has once it is complete."""
+    return sum(len(point["strategies"]) * point["replications"] for point in manifest["points"])
+
+
 def check_resumable(folder: Path, old: Manifest, new: Manifest) -> None:
     """Refuse, naming the difference, unless the new plan's runs would be the old plan's."""
     if difference := _difference(old, new):

@@ -17,7 +17,7 @@ from typing import Any
 
 import cloudpickle
 
-from mcs_sim.errors import InputError, Notice, StrategyError, is_users_file
+from mcs_sim.errors import InputError, Notice, StrategyError, describe_warning, is_users_file
 from mcs_sim.experiment.plan import RunKey
 from mcs_sim.experiment.scenario_file import remember_source
 from mcs_sim.experiment.work import Finished, Job, perform
@@ -134,8 +134,7 @@ def _divert_warnings() -> None:
         if (batch := getattr(_thread, "batch", None)) is None:
             show(message, category, filename, line, *details)
         else:
-            place = "" if issubclass(category, Notice) else f"{filename}:{line}: "
-            batch.notices[f"{place}{message}"] = None
+            batch.notices[describe_warning(message, category, filename, line)] = None
 
     warnings.showwarning = divert  # type: ignore[assignment]
     warnings.simplefilter("always", Notice)

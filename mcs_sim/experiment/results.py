@@ -20,7 +20,7 @@ from mcs_sim.checks import Floats, Ints
 from mcs_sim.errors import InputError, Notice
 from mcs_sim.experiment.albums import decode_album
 from mcs_sim.experiment.journal import Journal
-from mcs_sim.experiment.manifest import Manifest, read_manifest
+from mcs_sim.experiment.manifest import Manifest, planned_runs, read_manifest
 from mcs_sim.experiment.overview import overview
 from mcs_sim.experiment.statistics import Verdict, judge
 from mcs_sim.experiment.store import JOURNAL, album_name
@@ -197,7 +197,7 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
     with file:
         journal = Journal(file)
         files = tables_in_memory(manifest, journal)
-    planned = sum(len(point["strategies"]) * point["replications"] for point in manifest["points"])
+    planned = planned_runs(manifest)
     message = (
         f"{path} is unfinished: it has {len(journal)} of {planned} runs. --resume finishes it."
     )

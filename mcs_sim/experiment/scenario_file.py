@@ -43,8 +43,6 @@ class Source:
 
 def as_source(scenario: Any) -> Source:
     """The source of a `Scenario`, of a function that returns one, or of a file's path."""
-    if isinstance(scenario, Source):
-        return scenario
     if isinstance(scenario, Scenario):
         return Source("scenario", lambda: scenario)
     if isinstance(scenario, str | os.PathLike):

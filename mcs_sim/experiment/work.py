@@ -13,7 +13,7 @@ from mcs_sim.experiment.plan import Plan, Point, RunKey, describe_point
 from mcs_sim.experiment.tables import csv_line
 
 # The first replication of this many points is pictured, and they share the allowance of phones.
-_PICTURED_POINTS = 20
+PICTURED_POINTS = 20
 _MAP_ALLOWANCE = 200_000
 
 
@@ -39,9 +39,9 @@ class Finished:
 
 def jobs_of(plan: Plan, traced: bool) -> list[Job]:
     """A job for each point."""
-    allowance = _MAP_ALLOWANCE // min(len(plan.points), _PICTURED_POINTS)
+    allowance = _MAP_ALLOWANCE // min(len(plan.points), PICTURED_POINTS)
     return [
-        Job(point, traced, allowance if index < _PICTURED_POINTS else 0)
+        Job(point, traced, allowance if index < PICTURED_POINTS else 0)
         for index, point in enumerate(plan.points)
     ]
 

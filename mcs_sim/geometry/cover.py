@@ -11,6 +11,9 @@ from mcs_sim.geometry.compiled import inner, kernel
 from mcs_sim.geometry.exact import Disks, dismiss, enrol, sole_area
 from mcs_sim.geometry.targets import Targets, deepen, sole_weight
 
+# Users further apart than the root of this, in radii, cover nothing in common.
+APART = 4.000001
+
 
 class CoverState(NamedTuple):
     """What kernels see of a `Cover`. Only one of ``disks`` and ``targets`` is filled.

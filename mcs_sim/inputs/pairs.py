@@ -8,26 +8,26 @@ import shapely
 from mcs_sim.inputs.geojson import Point
 from mcs_sim.inputs.notation import cleaned, is_number
 
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _COMMA_NUMBER = r"[-+]?\d+(?:,\d+)?"
 _WKT = re.compile(
-    rf"(?:SRID=\d+; ?)?(?:MULTI)?POINT ?(?:ZM?|M)? ?[( ]+({_NUMBER})[ ,]+({_NUMBER})"
-    rf"(?: +{_NUMBER}){{0,2}}[ )]+",
+    rf"(?:SRID=\d+; ?)?(?:MULTI)?POINT ?(?:ZM?|M)? ?[( ]+({NUMBER})[ ,]+({NUMBER})"
+    rf"(?: +{NUMBER}){{0,2}}[ )]+",
     re.IGNORECASE,
 )
-_GEOJSON = re.compile(rf"\{{.*coordinates\W+?\[ ?({_NUMBER}), ?({_NUMBER})[^\[]*\}}", re.DOTALL)
+_GEOJSON = re.compile(rf"\{{.*coordinates\W+?\[ ?({NUMBER}), ?({NUMBER})[^\[]*\}}", re.DOTALL)
 _WKB = re.compile(r"(?:0101000[0-9A-F]{3}|00[0-9A-F]{2}000001)[0-9A-F]{32,56}", re.IGNORECASE)
 _TWO_NUMBERS = [
     re.compile(pattern, re.DOTALL)
     for pattern in (
-        rf"(?:geo:)?({_NUMBER})°?(?: *[,;/|] *| +)({_NUMBER})°?",
-        rf"([-+]?\d+\.\d+), *([-+]?\d+\.\d+), *{_NUMBER}",  # with a height
+        rf"(?:geo:)?({NUMBER})°?(?: *[,;/|] *| +)({NUMBER})°?",
+        rf"([-+]?\d+\.\d+), *([-+]?\d+\.\d+), *{NUMBER}",  # with a height
         rf"({_COMMA_NUMBER})°?(?: *[;/|] *|,? +)({_COMMA_NUMBER})°?",
         r"([-+]?\d+,\d+),([-+]?\d+,\d+)",
         r"(\d[^A-Z]*[NSEW])[,;/ ]*(\d[^A-Z]*[NSEW])",
         r"([NSEW] ?\d[^A-Z]*?)[,;/ ]*([NSEW] ?\d[^A-Z]*)",
         # Under an address, as open-data portals write it.
-        rf".*\s\(({_NUMBER}), ({_NUMBER})\)",
+        rf".*\s\(({NUMBER}), ({NUMBER})\)",
     )
 ]
 

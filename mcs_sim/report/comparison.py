@@ -9,6 +9,7 @@ from mcs_sim.campaign.metrics import RUN_METRICS
 from mcs_sim.experiment.overview import decimals_for, plus_minus
 from mcs_sim.experiment.plan import describe_point
 from mcs_sim.experiment.results import Results
+from mcs_sim.inputs.wording import counted
 from mcs_sim.report.findings import main_metrics
 
 
@@ -63,10 +64,10 @@ class Comparison:
             self._decimals[metric] = decimals_for(pd.Series(means))
         return self._decimals[metric]
 
-    def mean_text(self, metric: str, strategy: str) -> str:
+    def mean_text(self, metric: str, strategy: str, sign: str = " ± ") -> str:
         """``0.510 ± 0.009``."""
         estimate = self.estimate(metric, strategy)
-        return plus_minus(estimate.mean, estimate.ci_high, self.decimals(metric))
+        return plus_minus(estimate.mean, estimate.ci_high, self.decimals(metric), sign)
 
     def difference_text(self, metric: str, strategy: str) -> str:
         """``+0.249 ± 0.012``; empty for the first strategy, and where there is none."""
@@ -92,8 +93,3 @@ class Comparison:
         if 0 < estimate.replications_used < self.replications:
             notes.append(f"{estimate.replications_used} of {self.replications} replications")
         return notes
-
-
-def counted(count: int, noun: str) -> str:
-    """``1 task``, ``1,200 tasks``."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from mcs_sim.experiment.results import Results
+from mcs_sim.experiment.work import PICTURED_POINTS
 from mcs_sim.report.atlas import Atlas
 from mcs_sim.report.timeline import Timeline
 
-# As many as have maps.
-DETAILED_POINTS = 20
+DETAILED_POINTS = PICTURED_POINTS
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 
 from mcs_sim.campaign.metrics import RUN_METRICS
 from mcs_sim.experiment.results import Results
-from mcs_sim.report.comparison import Comparison, counted
+from mcs_sim.inputs.wording import counted
+from mcs_sim.report.comparison import Comparison
 from mcs_sim.report.lettering import one_line
 
 # More metrics than this overrun the width of an article's page, and more strategies its height.

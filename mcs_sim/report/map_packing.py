@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from mcs_sim.campaign.scenes import RASTER, Scene
-from mcs_sim.checks import Floats, Ints
+from mcs_sim.campaign.scenes import RASTER, Scene, evenly_spaced
+from mcs_sim.checks import Floats
 from mcs_sim.report.atlas import Atlas, Plate, describe_task, field_range
 
 _STEPS = 32_000
@@ -31,7 +31,7 @@ def pack_atlas(atlas: Atlas, allowance: int) -> dict[str, Any] | None:
     count = len(tasks)
     while True:
         packer = _Packer(atlas, max(int(room / 3), _FEWEST_POSITIONS))
-        packed = [packer.task(tasks[row]) for row in _evenly(len(tasks), count)]
+        packed = [packer.task(tasks[row]) for row in evenly_spaced(len(tasks), count)]
         size = sum(map(len, packer.arrays)) + _BYTES_A_PLATE * count * len(atlas.albums)
         if size <= allowance or count == 1:
             break
@@ -93,8 +93,8 @@ class _Packer:
 
     def _plate(self, plate: Plate, grid: _Grid, scale: tuple[float, float] | None) -> Any:
         scene = plate.scene
-        bidders = scene.bidders[_evenly(len(scene.bidders), self._most_positions)]
-        kept = _evenly(len(scene.chosen), self._most_positions)
+        bidders = scene.bidders[evenly_spaced(len(scene.bidders), self._most_positions)]
+        kept = evenly_spaced(len(scene.chosen), self._most_positions)
         chosen, delivered = scene.chosen[kept], scene.delivered[kept]
         gap = None
         if len(sensors := scene.chosen[scene.delivered]):
@@ -124,7 +124,3 @@ class _Packer:
 
     def _store(self, array: Any) -> int:
         return self.arrays.setdefault(base64.b64encode(array.tobytes()).decode(), len(self.arrays))
-
-
-def _evenly(count: int, most: int) -> Ints:
-    return np.linspace(0, count - 1, min(count, most)).round().astype(np.int64)

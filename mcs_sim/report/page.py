@@ -14,11 +14,13 @@ from markupsafe import Markup
 
 from mcs_sim.campaign.metrics import RUN_METRICS
 from mcs_sim.errors import InputError
+from mcs_sim.experiment.manifest import planned_runs
 from mcs_sim.experiment.plan import describe_point
 from mcs_sim.experiment.results import Results
 from mcs_sim.files import replacing
+from mcs_sim.inputs.wording import counted
 from mcs_sim.report.charts import metric_axis, trade_off
-from mcs_sim.report.comparison import Comparison, counted
+from mcs_sim.report.comparison import Comparison
 from mcs_sim.report.console import printable
 from mcs_sim.report.details import DETAILED_POINTS, Details, read_details
 from mcs_sim.report.findings import finding
@@ -94,7 +96,7 @@ def _render(results: Results) -> str:
         .render(
             info=results.info,
             runs=len(results.runs),
-            planned_runs=sum(len(point["strategies"]) * point["replications"] for point in points),
+            planned_runs=planned_runs(results.info),
             tasks=int(results.runs[results._column("runs", "tasks")].sum()),
             comparisons=comparisons,
             findings=[finding(results, point) for point in range(shown)],

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-import pandas as pd
 from rich import box
 from rich.cells import cell_len
 from rich.console import Console
@@ -10,11 +9,10 @@ from rich.table import Table
 from rich.text import Text
 
 from mcs_sim.campaign.metrics import RUN_METRICS
-from mcs_sim.experiment.overview import decimals_for, plus_minus
-from mcs_sim.experiment.plan import describe_point
 from mcs_sim.experiment.results import Results
+from mcs_sim.report.comparison import Comparison
 from mcs_sim.report.console import printable
-from mcs_sim.report.findings import finding, main_metrics
+from mcs_sim.report.findings import finding
 
 _WIDTH = 80
 _WIDEST_NAME = 50
@@ -24,31 +22,30 @@ def print_comparison(results: Results, console: Console) -> None:
     """For each point, a row for each strategy and a sentence on who is best."""
     width = min(console.width, _WIDTH)
     sign = "±" if "±".encode(console.encoding, "ignore") else "+/-"
-    for point, facts in enumerate(results.info["points"]):
-        setting = describe_point(facts["values"])
-        count = facts["replications"]
+    for point in range(len(results.info["points"])):
+        comparison = Comparison(results, point)
+        count = comparison.replications
         basis = (
             f"means of {count} replications {sign} 95% intervals" if count > 1 else "1 replication"
         )
-        title = f"{setting or results.info['scenario']['name']}: {basis}"
+        title = f"{comparison.setting or results.info['scenario']['name']}: {basis}"
         console.print(Text(printable(title), style="bold"), width=width)
-        for table in _tables(results, point, width, sign):
+        for table in _tables(results, comparison, width, sign):
             console.print(table, width=width)
             console.print()
-        for line in (finding(results, point), *_left_out(results, point)):
+        for line in (finding(results, point), *_left_out(comparison)):
             console.print(printable(line), width=width)
         console.print()
 
 
-def _tables(results: Results, point: int, width: int, sign: str) -> Iterator[Table]:
+def _tables(results: Results, comparison: Comparison, width: int, sign: str) -> Iterator[Table]:
     """As many tables as it takes to fold no name and no number."""
-    strategies = results.info["points"][point]["strategies"]
-    names = [Text(printable(name)) for name in strategies]
+    names = [Text(printable(name)) for name in comparison.strategies]
     room = width - min(max(cell_len("strategy"), *(name.cell_len for name in names)), _WIDEST_NAME)
     groups: list[dict[str, list[Text]]] = []
     used = room
-    for metric in (*main_metrics(results, point), "entropy"):
-        cells, label = _cells(results, point, metric, sign), RUN_METRICS[metric].label
+    for metric in (*comparison.main_metrics, "entropy"):
+        cells, label = _cells(results, comparison, metric, sign), RUN_METRICS[metric].label
         needed = 2 + max(len(label), *(cell.cell_len for cell in cells))
         if used + needed > room:
             if metric == "entropy":  # It has no better direction, so it earns no table of its own.
@@ -66,26 +63,17 @@ def _tables(results: Results, point: int, width: int, sign: str) -> Iterator[Tab
         yield table
 
 
-def _cells(results: Results, point: int, metric: str, sign: str) -> list[Text]:
-    strategies = results.info["points"][point]["strategies"]
-    rows = _summary(results, point, metric).reindex(strategies)
-    decimals, verdict = decimals_for(rows["mean"]), results._verdict(point, metric)
+def _cells(results: Results, comparison: Comparison, metric: str, sign: str) -> list[Text]:
+    verdict = results._verdict(comparison.point, metric)
     best = [verdict.best, *verdict.equals] if verdict else []
     return [
-        Text(plus_minus(mean, high, decimals, sign), style="bold" if name in best else "")
-        for name, mean, high in zip(strategies, rows["mean"], rows["ci_high"], strict=True)
+        Text(comparison.mean_text(metric, name, sign), style="bold" if name in best else "")
+        for name in comparison.strategies
     ]
 
 
-def _left_out(results: Results, point: int) -> Iterator[str]:
-    for metric in main_metrics(results, point):
-        counts = _summary(results, point, metric)["tasks_left_out"]
-        if counts.any():
-            whose = ", ".join(f"{name} {count}" for name, count in counts.items() if count)
-            label = RUN_METRICS[metric].label
-            yield f"Tasks left out of {label}, as infinite or undefined: {whose}."
-
-
-def _summary(results: Results, point: int, metric: str) -> pd.DataFrame:
-    rows = results._rows_at(results.summary, point)
-    return rows[rows["metric"] == metric].set_index("strategy")
+def _left_out(comparison: Comparison) -> Iterator[str]:
+    for metric in filter(comparison.leaves_out, comparison.main_metrics):
+        counts = {n: comparison.estimate(metric, n).tasks_left_out for n in comparison.strategies}
+        whose = ", ".join(f"{name} {count}" for name, count in counts.items() if count)
+        yield f"Tasks left out of {RUN_METRICS[metric].label}, as infinite or undefined: {whose}."

@@ -14,7 +14,7 @@ import numpy as np
 
 from mcs_sim.checks import Flags, Floats, Ints
 from mcs_sim.geometry.compiled import inner, kernel
-from mcs_sim.geometry.cover import CoverState, marginal, marginals, toggle, toggle_all
+from mcs_sim.geometry.cover import APART, CoverState, marginal, marginals, toggle, toggle_all
 from mcs_sim.geometry.layout import Layout
 from mcs_sim.geometry.neighbours import Grid, gather
 from mcs_sim.selection.outlook import BID, CHANGE, CORNERED, Outlook, X, Y, drift, front_runners
@@ -136,7 +136,7 @@ def _take_steps(
         else:
             leave(spread, user)
         anchor_at_centroid(spread.packed, sums, spread.radius)
-        reach = 4.000001 * cover.radius * cover.radius
+        reach = APART * cover.radius * cover.radius
         for place in range(gather(grid, cover.centres, user, reach, movers.near)):
             movers.stale[movers.near[place]] = True
     return True, amount, room

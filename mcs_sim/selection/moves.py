@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from mcs_sim.checks import Floats, Ints
 from mcs_sim.geometry.compiled import inner, kernel
-from mcs_sim.geometry.cover import CoverState, marginal, toggle
+from mcs_sim.geometry.cover import APART, CoverState, marginal, toggle
 from mcs_sim.geometry.neighbours import Grid, gather
 from mcs_sim.geometry.targets import sole_weight
 from mcs_sim.selection.balance import EXACT_UP_TO, balance_after
@@ -20,8 +20,6 @@ from mcs_sim.selection.spread import COUNT, Spread, anchor_at_centroid, enter, l
 AMOUNT, COST, PRICE, TEMPERATURE, BEST, CROWDING = range(6)
 UNKNOWN = -1.0
 
-# Users further apart than the root of this, in radii, cover nothing in common.
-_APART = 4.000001
 
 # How much of each fits in a unit of work, which is about that of a step on the paper's square.
 _ARCS_A_UNIT, _TARGETS_A_UNIT, _USERS_A_UNIT = 6, 1000, 300
@@ -149,7 +147,7 @@ def _most_shared(cover: CoverState, joiner: int, leaver: int, loss: float) -> fl
     dx = cover.centres[joiner, 0] - cover.centres[leaver, 0]
     dy = cover.centres[joiner, 1] - cover.centres[leaver, 1]
     radius, square = cover.radius, dx * dx + dy * dy
-    if square >= _APART * radius * radius:
+    if square >= APART * radius * radius:
         return 0.0
     if not cover.exact:
         return loss
@@ -164,7 +162,7 @@ def _move(cover: CoverState, spread: Spread, grid: Grid, walk: Walk, user: int) 
         enter(spread, user)
     else:
         leave(spread, user)
-    square = _APART * cover.radius * cover.radius
+    square = APART * cover.radius * cover.radius
     members = 0
     for place in range(gather(grid, cover.centres, user, square, walk.near)):
         walk.known[walk.near[place]] = UNKNOWN

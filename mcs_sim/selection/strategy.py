@@ -52,9 +52,7 @@ class Strategy:
         else:
             own_name = _name_of(rule)
         name = options.pop("name", name)
-        if options or not (inspect.isfunction(rule) and _needs_two_arguments(rule)):
-            arguments = () if inspect.isclass(rule) else ("problem", "rng")
-            _check_call(own_name, rule, arguments, options)
+        _check_call(own_name, rule, () if inspect.isclass(rule) else ("problem", "rng"), options)
         self._rule: Callable[..., Any] = rule
         self._options: dict[str, Any] = options
         self._own_name: str = own_name
@@ -143,12 +141,6 @@ def _name_of(rule: Any) -> str:
         raise InputError(f"A strategy is a name or a function (problem, rng), not {rule!r}.")
     name = getattr(rule, "name", None)
     return name if isinstance(name, str) else getattr(rule, "__name__", type(rule).__name__)
-
-
-def _needs_two_arguments(function: Any) -> bool:
-    """A quick pass for the usual strategy, whose signature takes longer to read than to run."""
-    code = function.__code__
-    return code.co_argcount == 2 and code.co_kwonlyargcount == len(function.__kwdefaults__ or ())
 
 
 def _check_call(name: str, rule: Any, arguments: tuple[str, ...], options: dict[str, Any]) -> None:

@@ -8,10 +8,9 @@ from mcs_sim.checks import Floats, Ints
 from mcs_sim.errors import InputError
 from mcs_sim.geometry.compiled import inner, kernel
 from mcs_sim.geometry.cover import CoverState, marginal, marginals, toggle
-from mcs_sim.geometry.heap import heapify, pop, sift_down
+from mcs_sim.selection.greedy_order import line_up, next_in_order
 from mcs_sim.selection.problem import BUDGET_TOLERANCE, Problem
 from mcs_sim.selection.strategy import Selection
-from mcs_sim.selection.value import per_cost
 
 # Each payment reruns the auction, so the time grows with the square of the winners.
 MAX_WINNERS = 10_000
@@ -56,12 +55,9 @@ def _auction(
     payments: Floats,
 ) -> int:
     """List the winners and return their count. ``half`` is half the budget."""
-    size, count, covered = len(bids), 0, 0.0
-    for user in range(size):
-        heap[user, 0], heap[user, 1] = per_cost(alone[user], bids[user]), -user
-    heapify(heap, size)
+    size, count, covered = line_up(heap, alone, bids), 0, 0.0
     while True:
-        size, user, gain = _next_in_order(state, bids, heap, size)
+        size, user, gain = next_in_order(state, bids, heap, size, math.inf)
         if user < 0 or not _accepts(bids[user], gain, covered, half):
             return count
         if paying:
@@ -94,7 +90,7 @@ def _threshold(
         if own <= 0:
             break
         share = half * (own / (covered + own))
-        size, rival, gain = _next_in_order(state, bids, rivals, size)
+        size, rival, gain = next_in_order(state, bids, rivals, size, math.inf)
         outbidding = bids[rival] * (own / gain) if rival >= 0 else math.inf
         highest = max(highest, min(share, outbidding))
         # The share only falls, so once it is what binds no later turn pays more.
@@ -105,25 +101,6 @@ def _threshold(
     for place in range(count):
         toggle(state, stand_ins[place])
     return highest
-
-
-@inner
-def _next_in_order(
-    state: CoverState, bids: Floats, heap: Floats, size: int
-) -> tuple[int, int, float]:
-    """Pop the most gain per bid. Return the heap's size, the user or −1, and their gain."""
-    while size:
-        user = int(-heap[0, 1])
-        gain = marginal(state, user)
-        if gain > 0:
-            heap[0, 0] = per_cost(gain, bids[user])
-            sift_down(heap, size, 0)
-            if heap[0, 1] != -user:
-                continue
-        size = pop(heap, size)
-        if gain > 0:
-            return size, user, gain
-    return size, -1, 0.0
 
 
 @inner
